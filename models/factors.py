@@ -15,7 +15,15 @@ from carbonline.models.units import parse_unit
 
 _Value = Annotated[float, Field(gt=-1e15, lt=1e15, allow_inf_nan=False)]
 _Rating = Annotated[float, Field(ge=1, le=5)]
-_MASS_OF_GAS = re.compile(r"(mg|kg|g|tonnes?|t|千克|公斤|克|吨)[\s·-]*(.+)", re.IGNORECASE)
+_MASS_OF_GAS = re.compile(
+    r"(mg|kilograms?|kgs?|grams?|g|(?:metric )?tonnes?|(?:metric|short) tons?|t|lbs?|pounds?|千克|公斤|克|吨)"
+    r"[\s·-]*(?:of )?(.+)",
+    re.IGNORECASE,
+)
+_PER = re.compile(r"\s*/\s*(?:per )?|\s+per\s+|每", re.IGNORECASE)
+_EQUIVALENT = re.compile(r"co2[\s_-]*\(?(?:e|eqv?|equiv|equivalents?|äq|当量)\.?\)?", re.IGNORECASE)
+# Which heating value is meant changes the figure, and not the size of the unit.
+_HEATING_VALUE = re.compile(r"[\s,]*\(?\b(?:(?:net|gross) ?cv|[ng]cv|[hl]hv)\)?$", re.IGNORECASE)
 _TEN_THOUSAND = re.compile(r"^\(?\s*10\^?4\s*")
 
 
@@ -27,8 +35,9 @@ class FactorUnit(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse_factor_unit(spelling: str) -> FactorUnit:
-    """Read a unit such as kgCO2e/kWh, tCO2e/MWh or gCH4/GJ."""
-    above, _, below = unicodedata.normalize("NFKC", spelling).partition("/")
+    """Read a unit such as kgCO2e/kWh, tCO2e/MWh, gCH4/GJ or lb CO2-Eq per mmBtu."""
+    above, below = (*_PER.split(unicodedata.normalize("NFKC", spelling), maxsplit=1), "")[:2]
+    above = _EQUIVALENT.sub("CO2e", re.sub(r"^\s*MT(?=\s*CO2)", "t", above))
     found = _MASS_OF_GAS.fullmatch(above.strip())
     gas = gas_name(found[2].rstrip(".")) if found else ""
     if not found or gas not in GWP or not below.strip():
@@ -38,7 +47,9 @@ def parse_factor_unit(spelling: str) -> FactorUnit:
                 f"{shown(spelling)} 不是排放因子的单位。请按 kgCO2e/kWh、tCO2e/t 或 kgCH4/GJ 的形式填写。",
             )
         )
-    per = parse_unit(_TEN_THOUSAND.sub("万", below.strip()))
+    below = _HEATING_VALUE.sub("", _TEN_THOUSAND.sub("万", below.strip()))
+    # Only American tables give factors by the gallon.
+    per = parse_unit("US gal" if below.casefold() in ("gal", "gallon", "gallons") else below)
     return FactorUnit(gas, per.base, float(parse_unit(found[1]).size / per.size))
 
 

@@ -1,7 +1,9 @@
 """`[mappings.ID]`: how the columns of an export are read."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, StringConstraints
 
 from carbonline.models.events import EVENT_TYPES
 from carbonline.models.fields import Name
@@ -11,12 +13,22 @@ from carbonline.models.text import Text, did_you_mean
 # A table may also give the day apart from the time of day, and a span's last day as `end`.
 EVENT_COLUMNS = frozenset({"date", "end", *(name for model in EVENT_TYPES.values() for name in model.model_fields)})
 
+# An empty text stands for an empty cell.
+Values = Annotated[
+    tuple[Annotated[str, StringConstraints(max_length=200)], ...],
+    BeforeValidator(lambda given: (given,) if isinstance(given, str | int) else given),
+    Field(min_length=1),
+]
+
 
 class ColumnMapping(Section):
     columns: dict[Name, Name] = {}  # field -> header
     meters: dict[Name, Name] = {}  # meter -> header
     defaults: dict[Name, Name] = {}  # field -> what an empty cell or a missing column means
     values: dict[Name, dict[Name, Name]] = {}  # field -> the export's word -> ours
+    keep: dict[Name, Values] = {}  # header -> only rows with one of these are read
+    skip: dict[Name, Values] = {}
+    negate: bool | dict[Name, Values] = False  # every row's quantity changes sign, or that of these rows
     ignore: tuple[Name, ...] = ()
     sheets: tuple[Name, ...] = ()
     dates: Literal["day-first", "month-first", "year-first"] | None = None

@@ -113,7 +113,11 @@ def split_unit(header: str) -> tuple[str, str | None]:
         for start in (0, *(found.start() for found in _WORD_START.finditer(name))):
             ending = name[start:].replace("_", " ").strip()
             # A single letter is more often a name, as in "Line M".
-            if (len(ending) > 1 or (start and (not ending.isascii() or name[start - 1] == "/"))) and is_unit(ending):
+            if (
+                ending.casefold() not in ("to", "st", "set", "item", "meter")
+                and (len(ending) > 1 or (start and (not ending.isascii() or name[start - 1] == "/")))
+                and is_unit(ending)
+            ):
                 return name[:start].rstrip(" _/,") or name, ending
     return name, unit
 
