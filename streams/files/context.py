@@ -8,6 +8,7 @@ from typing import Any
 from carbonline.models.plant import Plant
 from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.streams.files.grid import narrow, plain
+from carbonline.streams.files.questions import Choices
 
 
 def _key(name: str) -> str:
@@ -42,6 +43,7 @@ class Context:
     meter: str | None = None
     time_column: str | None = None
     value_column: str | None = None
+    choices: Choices = field(default_factory=Choices)
 
     @cached_property
     def _names(self) -> dict[tuple[str, str], Spellings]:
