@@ -32,7 +32,8 @@ class Frozen:
         return FactorBook.of(self.plant, self.factors)
 
     def recompute(self, declaration: Declaration) -> Footprint:
-        return footprint(self.books, self.prices, declaration.product, declaration.period, declaration.rule)
+        product, period, rule = declaration.product, declaration.period, declaration.rule
+        return footprint(self.books, self.prices, product, period, rule, as_given=True)
 
     @classmethod
     def of(cls, books: Books, prices: FactorBook, result: Footprint) -> "Frozen":

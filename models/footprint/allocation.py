@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carbonline.models.footprint.books import Books, Days, Indices, ratio, running
+from carbonline.models.footprint.books import Books, Days, Indices, between, ratio, running
 from carbonline.models.plant.products import Product
 from carbonline.models.rules import RULES
 
@@ -41,27 +41,42 @@ class Pool:
             pieces = self.pieces[name]
             if self.basis == "hours":
                 self.weights[name] = hours[name]
-                self.lacking[name] = pieces * (books.by_month(hours[name]) == 0)
+                self.lacking[name] = np.maximum(pieces, 0) * (books.by_month(hours[name]) == 0)
             else:
                 per_piece = _per_piece(books.plant.products[name], self.basis)
                 self.weights[name] = pieces * per_piece
                 self.lacking[name] = pieces * (per_piece == 0)
-        # Days of output are counted in whole numbers, so that "nobody else" is exact.
-        made = sum(((days > 0) * 1.0 for days in self.pieces.values()), books.zeros())
-        totals = [sum(parts.values(), books.zeros()) for parts in (self.weights, self.pieces, self.lacking)]
-        self._totals = running(np.array([*totals, made]))
         self._zeros = books.zeros()
+        # A month in which more was reversed than made needs care, so these few are kept out of the running total.
+        self._reversed = [name for name in self.weights if min(self.pieces[name].min(), self.weights[name].min()) < 0]
+        steady = (self._measures(name) for name in sorted(self.weights.keys() - self._reversed))
+        self._steady = running(sum(steady, np.zeros((4, books.span.length))))
+        self._totals: dict[tuple[tuple[int, ...], bytes], Days] = {}
 
     def __contains__(self, product: str) -> bool:
         return product in self.weights
 
+    def _measures(self, product: str) -> Days:
+        """Days of output are counted in whole numbers, so that "nobody else" is exact."""
+        weights, pieces, lacking = (of.get(product, self._zeros) for of in (self.weights, self.pieces, self.lacking))
+        return np.array([weights, pieces, pieces > 0, lacking])
+
+    def measured(self, product: str, edges: Indices) -> Days:
+        """Its weight, pieces, days of output and pieces without a weight, in each month of each period."""
+        return taken_back(between(self._measures(product), edges))
+
+    def _total(self, edges: Indices) -> Days:
+        key = edges.shape, edges.tobytes()
+        if (total := self._totals.get(key)) is None:
+            total = sum((self.measured(name, edges) for name in self._reversed), np.diff(self._steady[:, edges]))
+            self._totals = {key: total}
+        return total
+
     def shares(self, product: str, edges: Indices) -> Shares:
         """`edges` has, for each period, the positions at which its months begin, and its end."""
-        pieces = self.pieces.get(product, self._zeros)
-        own = running(np.array([self.weights.get(product, self._zeros), pieces, pieces > 0]))
-        sums = np.concatenate([own, self._totals])[:, edges]
-        share, unsure, has_output = _split(np.diff(sums, axis=-1))
-        whole_share, whole_unsure, any_output = _split(sums[..., -1:] - sums[..., :1])
+        sums = np.concatenate([self.measured(product, edges), self._total(edges)])
+        share, unsure, has_output = _split(sums)
+        whole_share, whole_unsure, any_output = _split(sums.sum(axis=-1, keepdims=True))
         return Shares(
             np.where(has_output, share, whole_share), np.where(has_output, unsure, whole_unsure), 1 - any_output[:, 0]
         )
@@ -72,8 +87,20 @@ class Pool:
         return [f"{product}.{key}" for product, days in self.lacking.items() if days[cut].any()]
 
 
+def taken_back(months: Days) -> Days:
+    """What a month reverses beyond its own output comes off the months before it, or else off those after."""
+    if months.min(initial=0) >= 0:
+        return months
+    months, count = months.copy(), months.shape[-1]
+    for month, onto in (*((n, n - 1) for n in range(count - 1, 0, -1)), *((n, n + 1) for n in range(count - 1))):
+        owed = np.minimum(months[..., month], 0)
+        months[..., month] -= owed
+        months[..., onto] += owed
+    return np.maximum(months, 0)
+
+
 def _split(sums: Days) -> tuple[Days, Days, Days]:
-    weight, pieces, days, all_weight, all_pieces, lacking, all_days = sums
+    weight, pieces, days, _, all_weight, all_pieces, all_days, lacking = sums
     by_basis = (all_weight > 0) & (lacking == 0)
     share = np.where(by_basis, ratio(weight, all_weight), ratio(pieces, all_pieces))
     # A product that has the line to itself takes all of it, on any basis.

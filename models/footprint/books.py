@@ -34,6 +34,9 @@ class Account(NamedTuple):
 
 Rows = dict[Account, Days]
 
+# A booking and its reversal cancel exactly in the ledger. In floats they may leave this much of their size.
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Books:
@@ -126,6 +129,20 @@ def running(days: Days) -> Days:
     """Sums before each position, along the last axis, so that any period's sum is one subtraction."""
     sums = np.zeros((*days.shape[:-1], days.shape[-1] + 1))
     np.cumsum(days, axis=-1, out=sums[..., 1:])
+    return sums
+
+
+def net(days: Days) -> float:
+    total = float(days.sum())
+    return total if abs(total) > _ROUNDING * float(np.abs(days).sum()) else 0.0
+
+
+def between(days: Days, edges: Indices) -> Days:
+    """The net sums between neighbouring edges, which are the last axis of `edges`."""
+    sums: Days = np.diff(running(days)[..., edges], axis=-1)
+    if days.min(initial=0) < 0:
+        size = np.abs(days).sum(axis=-1).reshape(days.shape[:-1] + (1,) * edges.ndim)
+        sums[np.abs(sums) <= _ROUNDING * size] = 0
     return sums
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from carbonline.models.factors import Factor
 from carbonline.models.footprint import gaps, quality
 from carbonline.models.footprint.allocation import month_edges
-from carbonline.models.footprint.books import Books
+from carbonline.models.footprint.books import Books, net
 from carbonline.models.footprint.inventory import Inventory, Stream
 from carbonline.models.footprint.result import Contribution, Footprint, Gap, Unallocated
 from carbonline.models.ledger import TRANSPORT
@@ -22,18 +22,24 @@ from carbonline.models.rules import Rule
 from carbonline.models.text import Text
 
 
-def footprint(books: Books, prices: Prices, product: str, period: Period, rule: Rule | None = None) -> Footprint:
-    """Scenarios are priced on the period's last day. The rule is the product's own unless given."""
-    return _Sheet(Inventory(books, product, rule or books.plant.rule_of(product)), prices, period).result()
+def footprint(
+    books: Books, prices: Prices, product: str, period: Period, rule: Rule | None = None, *, as_given: bool = False
+) -> Footprint:
+    """Scenarios are priced on the period's last day. The rule is the product's own unless given.
+
+    The period begins at a `production_start` inside it, unless it is to be taken `as_given`, as a declared one is.
+    """
+    inventory = Inventory(books, product, rule or books.plant.rule_of(product))
+    return _Sheet(inventory, prices, period if as_given else inventory.product.period_in(period)).result()
 
 
 class _Sheet:
     def __init__(self, inventory: Inventory, prices: Prices, period: Period) -> None:
         self.inventory, self.prices, self.period = inventory, prices, period
         self.books, self.cut = inventory.books, inventory.books.cut(period)
-        self.units = float(inventory.units[self.cut].sum())
-        self.pieces = float(inventory.pieces[self.cut].sum())
-        self.shipped = float(inventory.shipped_units[self.cut].sum())
+        self.units = max(net(inventory.units[self.cut]), 0)
+        self.pieces = max(net(inventory.pieces[self.cut]), 0)
+        self.shipped = max(net(inventory.shipped_units[self.cut]), 0)
         self.edges = month_edges(self.books, np.array([self.cut.start]), np.array([self.cut.stop]))
         self.months = [self.books.day(int(edge)).replace(day=1) for edge in self.edges[0, :-1]]
         self.lines: list[Contribution] = []
@@ -57,9 +63,7 @@ class _Sheet:
         lines, generation = self.lines, inventory.product.generation
         stages = {stage: fsum(line.value for line in lines if line.stage == stage) for stage in inventory.stages}
         value = fsum(stages.values()) if self.units > 0 else None
-        made_on = np.flatnonzero(inventory.units[self.cut])
-        begun = inventory.product.production_start
-        metered = Period(begun, period.end) if begun and begun in period else period
+        made_on = np.flatnonzero(inventory.units[self.cut] > 0)
         meters = quality.meters_of(self.books.plant, inventory.name, self.processes)
         return Footprint(
             product=inventory.name,
@@ -80,7 +84,7 @@ class _Sheet:
             dqr=quality.dqr(lines, self.factors),
             primary_share=quality.primary_share(lines, self.factors),
             clean_share=quality.clean_share(lines, self.books.plant),
-            coverage=quality.coverage(self.books, meters, metered),
+            coverage=quality.coverage(self.books, meters, inventory.product.period_in(period)),
             g_per_kwh=1000 * value / generation.kwh_per_kwp if generation and value is not None else None,
             notes=tuple(self._notes()),
         )
@@ -95,7 +99,7 @@ class _Sheet:
             split = pool.shares(self.inventory.name, self.edges)
             if split.idle[0]:
                 for account, _, item, days in streams:
-                    if quantity := float(days[self.cut].sum()):
+                    if quantity := net(days[self.cut]):
                         self.unallocated[process, item, account.unit] += quantity
             unsure_days = np.repeat(split.unsure[0], np.diff(self.edges[0])) > 0
             if unsure_days.any() and any(stream.days[self.cut][unsure_days].any() for stream in streams):

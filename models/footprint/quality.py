@@ -27,9 +27,13 @@ _GROUP_SPELLINGS = {
 
 def _weights(lines: Iterable[Contribution], factors: Mapping[int, Factor]) -> list[tuple[list[Factor], float]]:
     """The secondary rows behind each price, with the size of its contribution."""
-    sizes: dict[tuple[int, ...], float] = defaultdict(float)
+    # A return lessens its item's weight, while a credit has a weight of its own.
+    nets: dict[tuple[tuple[int, ...], str, str], float] = defaultdict(float)
     for line in lines:
-        sizes[line.versions] += abs(line.value)
+        nets[line.versions, line.flow, line.item] += line.value
+    sizes: dict[tuple[int, ...], float] = defaultdict(float)
+    for (versions, _, _), value in nets.items():
+        sizes[versions] += abs(value)
     return [
         ([factors[n] for n in rows if factors[n].data == "secondary"], size) for rows, size in sizes.items() if size
     ]
@@ -50,9 +54,9 @@ def dqr(lines: Sequence[Contribution], factors: Mapping[int, Factor]) -> float |
 
 def primary_share(lines: Sequence[Contribution], factors: Mapping[int, Factor]) -> float:
     """Of the footprint, the part that is measured directly or priced with a primary factor, and not assumed."""
-    total = sum(abs(line.value) for line in lines)
+    total = sum(size for _, size in _weights(lines, factors))
     measured = (line for line in lines if line.flow != "scenario" and line.priced_as == line.item)
-    return sum(size for rows, size in _weights(measured, factors) if not rows) / total if total else 0
+    return min(sum(size for rows, size in _weights(measured, factors) if not rows) / total, 1) if total else 0
 
 
 def clean_share(lines: Sequence[Contribution], plant: Plant) -> float:

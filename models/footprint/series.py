@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from carbonline.models.footprint.allocation import month_edges
-from carbonline.models.footprint.books import Books, Days, ratio, running
+from carbonline.models.footprint.books import Books, Days, between, ratio, running
 from carbonline.models.footprint.inventory import Inventory, Stream
 from carbonline.models.periods import Period, window
 from carbonline.models.pricing import Need, Prices
@@ -35,14 +35,24 @@ def monthly(books: Books, prices: Prices, product: str, days: Period, rule: Rule
     return series(books, prices, product, list(days.months()), rule)
 
 
-def series(books: Books, prices: Prices, product: str, periods: Sequence[Period], rule: Rule | None = None) -> Series:
+def series(
+    books: Books,
+    prices: Prices,
+    product: str,
+    periods: Sequence[Period],
+    rule: Rule | None = None,
+    *,
+    as_given: bool = False,
+) -> Series:
     inventory = Inventory(books, product, rule or books.plant.rule_of(product))
+    if inventory.product.production_start and not as_given:
+        periods = [inventory.product.period_in(period) for period in periods]
     origin, stages = books.span.start.toordinal(), inventory.stages
     starts = np.array([period.start.toordinal() for period in periods], dtype=np.intp) - origin
     ends = np.array([period.end.toordinal() for period in periods], dtype=np.intp) - origin
     starts, stops = np.clip(starts, 0, books.span.length), np.clip(ends + 1, 0, books.span.length)
-    output = running(np.array([inventory.units, inventory.pieces, inventory.shipped_units]))
-    units, pieces, shipped = output[:, stops] - output[:, starts]
+    output = np.array([inventory.units, inventory.pieces, inventory.shipped_units])
+    units, pieces, shipped = np.maximum(between(output, np.stack([starts, stops], axis=-1))[..., 0], 0)
 
     edges = month_edges(books, starts, stops)
     totals = np.zeros((2 * len(stages) + 1, len(periods)))

@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from carbonline.models.fields import Name, NonNegative, Positive, Share, Stage, Strict, UnitSymbol, read_by
+from carbonline.models.periods import Period
 from carbonline.models.plant.exclusions import Exclusion
 from carbonline.models.plant.section import Mistake, Names, Section
 from carbonline.models.rounding import comparable, percent
@@ -110,6 +111,11 @@ class Product(Section):
     def rules(self) -> tuple[str, ...]:
         """The rules under which it is followed, its own first."""
         return tuple(dict.fromkeys((self.rule, *self.also_rules)))
+
+    def period_in(self, days: Period) -> Period:
+        """A product that was begun within these days has the period from that day."""
+        begun = self.production_start
+        return Period(begun, days.end) if begun and begun in days else days
 
     def fits(self, rule: Rule) -> bool:
         return rule.id == self.rule or (rule.family is not None and rule.family == RULES[self.rule].family)
