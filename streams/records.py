@@ -26,6 +26,8 @@ class Record(NamedTuple):
     problem: Text | None = None  # why the source could not read it
     # For table rows, which need no id: given a row's content hash, how many such rows its file has had, with this one.
     occurrence: Callable[[bytes], int] | None = None
+    document: str | None = None  # the number of a table row's slip. Equal rows of two slips are two events
+    former: dict[str, Any] | None = None  # the fields as version 0.1 read this row, where it read them otherwise
 
     @property
     def place(self) -> str:
