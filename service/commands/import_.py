@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from carbonline.models.text import Refusal, Text
+from carbonline.service.commands._answers import Ignore, Negate, Period, Skip, Unit, Where
 from carbonline.service.commands._files import (
     Dates,
     DecimalMark,
@@ -38,12 +39,33 @@ def command(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how the files are read, and store nothing.")] = False,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
+    where: Where = None,
+    skip: Skip = None,
+    negate: Negate = None,
+    ignore: Ignore = None,
+    unit: Unit = None,
+    period: Period = None,
 ) -> None:
     """Import events or meter readings. Good rows are kept, and the others go to the quarantine."""
     from carbonline.streams.files.importing import Options, import_file
 
     options = Options(
-        plant, source, mapping, meter, time_column, value_column, tuple(sheets or ()), dates, decimal, encoding
+        plant=plant,
+        source=source,
+        mapping=mapping,
+        meter=meter,
+        time_column=time_column,
+        value_column=value_column,
+        sheets=tuple(sheets or ()),
+        dates=dates,
+        decimal=decimal,
+        encoding=encoding,
+        where=tuple(where or ()),
+        skip=tuple(skip or ()),
+        negate=tuple(negate or ()),
+        ignore=tuple(ignore or ()),
+        unit=unit,
+        period=period,
     )
     results: list[Imported] = []
     refused: dict[Text, None] = {}

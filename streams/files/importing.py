@@ -18,6 +18,7 @@ from carbonline.streams.files.context import Context
 from carbonline.streams.files.dates import Order
 from carbonline.streams.files.event_files import EventFile, Part
 from carbonline.streams.files.numbers import Mark
+from carbonline.streams.files.questions import Choices
 from carbonline.streams.files.tables import Style
 from carbonline.streams.ingest import Fate, FateKind, Scope, Tally, ingest, ingest_in
 from carbonline.streams.records import Record
@@ -46,6 +47,16 @@ class Options(NamedTuple):
     dates: Order | None = None
     decimal: Mark | None = None
     encoding: str | None = None
+    where: tuple[str, ...] = ()
+    skip: tuple[str, ...] = ()
+    negate: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    unit: str | None = None
+    period: str | None = None
+
+    @property
+    def choices(self) -> Choices:
+        return Choices(**{name: getattr(self, name) for name in Choices._fields})
 
 
 @dataclass
@@ -123,7 +134,16 @@ def _context(database: Database, options: Options) -> Context:
     if plant and options.meter and options.meter not in plant.meters:
         raise NotFound(unknown(METER, options.meter, plant.meters))
     mapping = plant.mappings[options.mapping] if plant and options.mapping else ColumnMapping()
-    return Context(known, plant, names, mapping, options.meter, options.time_column, options.value_column)
+    return Context(
+        plants=known,
+        plant=plant,
+        items=names,
+        mapping=mapping,
+        meter=options.meter,
+        time_column=options.time_column,
+        value_column=options.value_column,
+        choices=options.choices,
+    )
 
 
 @contextmanager
