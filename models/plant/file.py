@@ -1,22 +1,24 @@
 """The whole plant file, and reading it with every mistake reported at once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any, get_args, get_origin
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from carbonline.models.fields import Key, Name, NonNegative, Strict
 from carbonline.models.mistakes import Place, dotted, explain
 from carbonline.models.plant.attestations import Attestation
 from carbonline.models.plant.channels import Channel
+from carbonline.models.plant.families import Family, Inheritance
 from carbonline.models.plant.items import Item, alias_mistakes
 from carbonline.models.plant.labels import Labels
 from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.plant.meters import Meter, hierarchy_mistakes
 from carbonline.models.plant.mqtt import Mqtt
+from carbonline.models.plant.parts import Part
 from carbonline.models.plant.printers import Printer
 from carbonline.models.plant.processes import Process
 from carbonline.models.plant.products import Product, RuleId
@@ -26,6 +28,7 @@ from carbonline.models.plant.section import Mistake, Names, Section
 from carbonline.models.plant.site import Site
 from carbonline.models.plant.sources import Source
 from carbonline.models.plant.standards import Citation
+from carbonline.models.recipes.bills import BillLine, Bills
 from carbonline.models.rules import Rule, get_rule
 from carbonline.models.text import PRODUCT, NotFound, Refusal, Text, unknown
 
@@ -33,6 +36,8 @@ from carbonline.models.text import PRODUCT, NotFound, Refusal, Text, unknown
 class Plant(Strict):
     site: Site = Field(alias="plant")
     products: dict[Key, Product] = {}
+    families: dict[Key, Family] = {}
+    parts: dict[Key, Part] = {}
     processes: dict[Key, Process] = {}
     meters: dict[Key, Meter] = {}
     items: dict[Name, Item] = {}
@@ -47,6 +52,8 @@ class Plant(Strict):
     printers: dict[Name, Printer] = {}
     channels: dict[Name, Channel] = {}
     report: ReportDetails = Field(default_factory=ReportDetails)
+    # Loaded apart from the file, and kept here because whatever prices a product needs both.
+    _bill_lines: Sequence[BillLine] = PrivateAttr(())
 
     @property
     def id(self) -> str:
@@ -65,9 +72,58 @@ class Plant(Strict):
         return {name: meter.parent for name, meter in self.meters.items() if meter.parent}
 
     def product(self, name: str) -> Product:
+        if name in self.parts:
+            raise NotFound(
+                Text(
+                    f"{name} is a part, which has no result of its own. Name a product that uses it.",
+                    f"{name} 是自制件，没有单独的结果。请指定使用它的产品。",
+                )
+            )
         if name not in self.products:
             raise NotFound(unknown(PRODUCT, name, self.products))
         return self.products[name]
+
+    @cached_property
+    def bills(self) -> Bills:
+        families = {name: product.family for name, product in self.products.items() if product.family}
+        return Bills(self._bill_lines, families, self.aliases)
+
+    def with_bills(self, lines: Iterable[BillLine]) -> "Plant":
+        plant = self.model_copy()
+        plant._bill_lines = tuple(lines)
+        vars(plant).pop("bills", None)
+        return plant
+
+    def makes(self, name: str) -> bool:
+        return name in self.products or name in self.parts
+
+    def maker(self, name: str) -> Product | Part:
+        """What events and the ledger call a product."""
+        return self.parts.get(name) or self.product(name)
+
+    def models_of(self, family: str) -> list[str]:
+        return [name for name, product in self.products.items() if product.family == family]
+
+    def selection(self, names: Iterable[str]) -> list[str]:
+        """The products that these names of products and families stand for, each once."""
+        chosen = []
+        for name in names:
+            if name not in self.products and name not in self.families:
+                raise NotFound(
+                    unknown(Text("product or family", "产品或产品系列"), name, [*self.products, *self.families])
+                )
+            chosen += [name] if name in self.products else self.models_of(name)
+        return list(dict.fromkeys(chosen))
+
+    def sizes(self, item: str, unit: str) -> dict[str, float]:
+        """One base unit of an item or part, in each base unit that it converts to."""
+        sizes = self.items[item].sizes(unit) if item in self.items else {unit: 1.0}
+        if (part := self.parts.get(item)) and (pieces := part.pieces_per(unit)):
+            sizes |= {other: pieces / (part.pieces_per(other) or 1) for other in sorted(part.output_units)}
+        return sizes
+
+    def size_of(self, item: str, unit: str, in_unit: str) -> float | None:
+        return 1.0 if unit == in_unit else self.sizes(item, unit).get(in_unit)
 
     def own_name(self, item: str) -> str:
         """An item's name, given that or one of its aliases."""
@@ -104,24 +160,42 @@ class Plant(Strict):
 
 def parse_plant(data: Mapping[str, Any]) -> Plant:
     """Validate a plant file's content, or refuse with all of its mistakes."""
+    inheritance = Inheritance(data)
+    data = inheritance.data
     try:
         plant, reasons = Plant.model_validate(data), []
     except ValidationError as error:
         plant, reasons = None, explain(error, Plant)
     reasons += [cause.at(dotted(place)) for place, cause in _cross_mistakes(data)]
     if plant is None or reasons:
-        raise Refusal(*reasons)
+        raise Refusal(*inheritance.at_their_origin(reasons))
     return plant
 
 
 def _cross_mistakes(data: Mapping[str, Any]) -> Iterator[Mistake]:
     names = Names({heading: set(table) for heading, table in data.items() if isinstance(table, dict)})
+    made = [*names.defined.get("products", ()), *names.defined.get("parts", ())]
+    with_parts = Names({**names.defined, "products": set(made)})
     sections = dict(_readable_sections(data))
     for place, section in sections.items():
-        yield from (((*place, *key), cause) for key, cause in section.mistakes(names))
+        known = with_parts if isinstance(section, Process | Meter | Renewable | Source) else names
+        yield from (((*place, *key), cause) for key, cause in section.mistakes(known))
+    yield from _shared_ids(names)
     yield from hierarchy_mistakes({str(p[1]): s for p, s in sections.items() if isinstance(s, Meter)})
     yield from double_claims({str(p[1]): s for p, s in sections.items() if isinstance(s, Renewable)})
     yield from alias_mistakes({str(p[1]): s for p, s in sections.items() if isinstance(s, Item)})
+
+
+def _shared_ids(names: Names) -> Iterator[Mistake]:
+    """A bill names a product, a part or a family in one column."""
+    headings: dict[str, str] = {}
+    for heading in ("products", "parts", "families"):
+        for name in sorted(names.defined.get(heading, ())):
+            if (other := headings.setdefault(name, heading)) != heading:
+                cause = Text(
+                    f"is also in [{other}]. Give it an id of its own.", f"与 [{other}] 中的编号相同，请另取编号。"
+                )
+                yield (heading, name), cause
 
 
 def _readable_sections(data: Mapping[str, Any]) -> Iterator[tuple[Place, Section]]:

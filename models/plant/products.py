@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Field
 from carbonline.models.fields import Name, NonNegative, Positive, Share, Stage, Strict, UnitSymbol, read_by
 from carbonline.models.periods import Period
 from carbonline.models.plant.exclusions import Exclusion
+from carbonline.models.plant.not_used import NotUsed
 from carbonline.models.plant.section import Mistake, Names, Section
 from carbonline.models.rounding import comparable, percent
 from carbonline.models.rules import RULES, Rule, get_rule
@@ -56,6 +57,7 @@ class Scenario(Strict):
     unit: UnitSymbol
     distance_km: NonNegative | None = None
     share: Share | None = None  # of the pieces that go this way
+    per_kg: bool = False  # of the product's mass; multiplied out when the file is read
 
 
 class Sampling(Strict):
@@ -80,6 +82,7 @@ class Generation(Strict):
 class Product(Section):
     name: Name
     name_zh: Name | None = None
+    family: Name | None = None
     rule: RuleId
     also_rules: tuple[RuleId, ...] = ()
     gtin: Gtin | None = None
@@ -102,6 +105,7 @@ class Product(Section):
     generation: Generation | None = None
     scenario: tuple[Scenario, ...] = ()
     exclusion: tuple[Exclusion, ...] = ()
+    not_used: tuple[NotUsed, ...] = ()
 
     @property
     def title(self) -> Text:
@@ -149,6 +153,7 @@ class Product(Section):
     def mistakes(self, names: Names) -> Iterator[Mistake]:
         rule = RULES[self.rule]
         yield from (((key,), cause) for key, cause in (*self._lacking(rule), *self._out_of_place(rule)))
+        yield from names.check("families", "family", self.family)
         yield from self._scenario_mistakes()
         for index, exclusion in enumerate(self.exclusion):
             yield from ((("exclusion", index, key), cause) for key, cause in exclusion.mistakes(rule))
@@ -163,6 +168,8 @@ class Product(Section):
         ):
             if getattr(self, given):
                 needed.setdefault(key, given)
+        if any(scenario.per_kg for scenario in self.scenario):
+            needed.setdefault("mass_kg", "per_kg")
         for key, by in needed.items():
             if getattr(self, key) is None:
                 yield key, Text(f"is required with {by}. Add it.", f"使用 {by} 时为必填项，请补充。")
@@ -197,6 +204,11 @@ class Product(Section):
             if scenario.distance_km is not None and parse_unit(scenario.unit).base != "kg":
                 cause = Text("must be a mass where distance_km is given.", "填写 distance_km 时必须是质量单位。")
                 yield ("scenario", index, "unit"), cause
+            if scenario.per_kg and self.mass_kg:
+                cause = Text(
+                    "needs true, the quantity and mass_kg without quotes.", "per_kg、quantity 和 mass_kg 均不能加引号。"
+                )
+                yield ("scenario", index, "per_kg"), cause
             if scenario.share is not None:
                 shares[scenario.stage] += scenario.share
         # More than the whole is fine: a route of two legs states its share twice.

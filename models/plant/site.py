@@ -44,6 +44,7 @@ class Site(Section):
     name: Name
     timezone: Annotated[Name, AfterValidator(_zone)] = "Asia/Shanghai"
     factors: Name | None = None
+    products: Name | None = None  # a table of them, beside those of the plant file
     public_url: Annotated[Name, AfterValidator(_address)] | None = None
     settle_days: Annotated[int, Field(ge=0, le=92)] = 3
     judge_on: Literal["day", "month_end"] = "day"
