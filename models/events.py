@@ -1,22 +1,26 @@
 """The events that a plant sends."""
 
+import re
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
-from carbonline.models.fields import Amount, Key, Name, Prose, Stage, Strict, UnitSymbol
+from carbonline.models.compact_time import compact_time
+from carbonline.models.fields import Amount, Key, Name, Prose, SignedAmount, Stage, Strict, UnitSymbol
 from carbonline.models.text import Text, shown
 
 MAX_LEGS = 50
 MAX_SERIALS = 10_000
 _YEARS = range(1990, 9000)
+_NO_OWNER = Text("names no owner. Give a product or a process.", "缺少归属。请填写产品或工序。")
 
 
 def read_moment(value: object) -> datetime:
     # pydantic's own parser would take 20250809 or an Excel serial for seconds since 1970.
-    moment = None
-    if isinstance(value, str):
+    moment = compact_time(value)
+    if moment is None and isinstance(value, str):
         try:
             moment = datetime.fromisoformat(value)
         except ValueError:
@@ -74,7 +78,7 @@ class _Burden(_Span):
     @model_validator(mode="after")
     def _has_an_owner(self) -> Self:
         if self.product is None and self.process is None:
-            raise ValueError(Text("names no owner. Give a product or a process.", "缺少归属。请填写产品或工序。"))
+            raise ValueError(_NO_OWNER)
         return self
 
 
@@ -83,8 +87,20 @@ class Flow(_Burden):
 
     type: Literal["energy", "waste", "byproduct"]
     item: Key
-    quantity: Amount
+    quantity: SignedAmount = Field(description="Negative for a reversal, except of energy.")
     unit: UnitSymbol
+
+    @field_validator("quantity")
+    @classmethod
+    def _energy_is_never_returned(cls, quantity: Decimal, info: ValidationInfo) -> Decimal:
+        if quantity < 0 and info.data.get("type") == "energy":
+            raise ValueError(
+                Text(
+                    "must not be negative for energy. Correct the earlier event with `replaces`.",
+                    "能源用量不能为负数。请用 `replaces` 更正原事件。",
+                )
+            )
+        return quantity
 
 
 class Material(_Burden):
@@ -92,7 +108,7 @@ class Material(_Burden):
 
     type: Literal["material"]
     item: Key
-    quantity: Amount
+    quantity: SignedAmount = Field(description="Negative for a return.")
     unit: UnitSymbol
     recycled_share: Annotated[Amount, Field(le=1)] | None = None
     legs: Legs = ()
@@ -151,13 +167,39 @@ class Production(_Span):
 
     type: Literal["production"]
     product: Name
-    quantity: Amount
+    quantity: SignedAmount = Field(description="Negative for a reversal.")
     unit: UnitSymbol
     process: Name | None = None
     hours: Amount | None = None
     batch: Name | None = None
     flash_power_w: Annotated[Amount, Field(gt=0)] | None = Field(None, description="Mean flash-tested power a piece.")
     serials: Serials = ()
+
+
+class Stock(_Event):
+    """What is on hand at `time`. A date alone means the end of that day."""
+
+    type: Literal["stock"]
+    product: Name | None = None
+    process: Name | None = None
+    item: Key
+    quantity: Amount
+    unit: UnitSymbol
+    supplier: Key | None = None
+    batch: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_day_is_counted_at_its_end(cls, fields: object) -> object:
+        if isinstance(fields, dict) and re.fullmatch(r"\d{4}-\d\d-\d\d", str(fields.get("time"))):
+            return {**fields, "time": f"{fields['time']}T23:59:59"}
+        return fields
+
+    @model_validator(mode="after")
+    def _has_an_owner(self) -> Self:
+        if self.product is None and self.process is None:
+            raise ValueError(_NO_OWNER)
+        return self
 
 
 class Reading(_Span):
@@ -179,7 +221,7 @@ class Void(_Event):
     replaces: Name
 
 
-Event = Flow | Material | Emission | Shipment | Production | Reading | Change | Void
+Event = Flow | Material | Emission | Shipment | Production | Stock | Reading | Change | Void
 
 EVENT_TYPES: dict[str, type[Event]] = {
     name: model for model in get_args(Event) for name in get_args(model.model_fields["type"].annotation)

@@ -36,6 +36,7 @@ def _plain(number: Decimal) -> Decimal:
 
 
 Amount = Annotated[Decimal, Field(ge=0, lt=LARGEST), AfterValidator(_plain)]
+SignedAmount = Annotated[Decimal, Field(gt=-LARGEST, lt=LARGEST), AfterValidator(_plain)]
 
 
 def matching(pattern: str, otherwise: Text) -> BeforeValidator:

@@ -16,6 +16,9 @@ OwnerKind = Literal["product", "process"]
 #   output, hours                        a product's good output and the hours it took
 #   flashed, flash_power                 the part of `output` that was flash-tested, and its power in kW
 #   covered                              hours that a meter accounts for; via the meter
+#   stock, counts                        an item on hand at the day's end, and how many counts say so; via the time
+#   received, counted                    not stored: an item's bookings before stock counts replaced them by its use,
+#                                        and the days between those counts
 FlowKind = Literal[
     "energy",
     "material",
@@ -32,6 +35,10 @@ FlowKind = Literal[
     "flashed",
     "flash_power",
     "covered",
+    "stock",
+    "counts",
+    "received",
+    "counted",
 ]
 
 # Entry's fields without the quantity. A plain tuple, as ingest makes one for every event.

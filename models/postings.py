@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from carbonline.models.days import spread
-from carbonline.models.events import Emission, Event, Flow, Leg, Material, Production, Shipment
+from carbonline.models.days import TICK, spread
+from carbonline.models.events import Emission, Event, Flow, Leg, Material, Production, Shipment, Stock
 from carbonline.models.exact import EXACT, ZERO, part
 from carbonline.models.ledger import FlowKind, Line, OwnerKind, Posting
 from carbonline.models.units import parse_unit
@@ -40,6 +40,9 @@ class Sums(dict[Line, Decimal]):
 def postings(timed: Timed, zone: ZoneInfo) -> Iterator[Posting]:
     """Readings post through their meter, as each depends on its neighbours; changes and voids post nothing."""
     event = timed.event
+    if isinstance(event, Stock):
+        yield from _count(event, timed.time, zone)
+        return
     if isinstance(event, Production):
         stage = supplier = ""
     elif isinstance(event, Flow | Material | Emission | Shipment):
@@ -56,6 +59,16 @@ def postings(timed: Timed, zone: ZoneInfo) -> Iterator[Posting]:
             parts = spread(quantity, timed.start, timed.time, zone)
         for day, share in parts:
             yield (day, kind, owner, process, flow, stage, item, unit, supplier, via), share
+
+
+def _count(event: Stock, time: datetime, zone: ZoneInfo) -> Iterator[Posting]:
+    """A count closes its day, and one at midnight the day before. It is tallied too, as it may find nothing."""
+    closes, unit = (time - TICK).astimezone(zone), parse_unit(event.unit)
+    kind: OwnerKind = "product" if event.product else "process"
+    whose = closes.date(), kind, event.product or event.process or "", event.process or ""
+    what = "", event.item, unit.base, event.supplier or "", f"{closes:%H:%M}"
+    yield (*whose, "stock", *what), unit.to_base(event.quantity)
+    yield (*whose, "counts", *what), Decimal(1)
 
 
 def _amounts(event: Flow | Material | Emission | Shipment | Production) -> Iterator[_Amount]:
@@ -78,11 +91,15 @@ def _amounts(event: Flow | Material | Emission | Shipment | Production) -> Itera
             yield "material", event.item, unit.base, "", EXACT.subtract(quantity, recycled)
         else:
             yield "material", event.item, unit.base, "", quantity
-        yield from _transport("inbound", quantity if event.mass_kg is None else event.mass_kg, event.legs, event.item)
+        carried_kg = quantity if event.mass_kg is None else event.mass_kg
+        # A return takes back its part of the delivery, transport included.
+        yield from _transport(
+            "inbound", carried_kg.copy_sign(quantity) if quantity < 0 else carried_kg, event.legs, event.item
+        )
     else:
         yield "output", "", unit.base, "", quantity
         if event.hours is not None:
-            yield "hours", "", "h", "", event.hours
+            yield "hours", "", "h", "", -event.hours if quantity < 0 else event.hours
         if event.flash_power_w is not None:
             yield "flashed", "", unit.base, "", quantity
             yield "flash_power", "", "kW", "", part(quantity, event.flash_power_w, 1000)

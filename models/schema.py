@@ -22,7 +22,15 @@ _ROUTED = {
     "else": _given("mode", "distance_km"),
 }
 _OUTBOUND = {"if": {"properties": {"direction": {"const": "outbound"}}}, "then": _given("product", "quantity", "unit")}
-_RULES = {"Flow": [_OWNED], "Material": [_OWNED], "Emission": [_OWNED], "Shipment": [_OWNED, _ROUTED, _OUTBOUND]}
+_NOT_RETURNED = {
+    "if": {"properties": {"type": {"const": "energy"}}},
+    "then": {"properties": {"quantity": {"minimum": 0, "pattern": "^[^-]"}}},
+}
+_RULES = {
+    **{name: [_OWNED] for name in ("Material", "Emission", "Stock")},
+    "Flow": [_OWNED, _NOT_RETURNED],
+    "Shipment": [_OWNED, _ROUTED, _OUTBOUND],
+}
 
 
 _BOUNDS = {"le": "maximum", "lt": "exclusiveMaximum", "ge": "minimum", "gt": "exclusiveMinimum"}

@@ -21,6 +21,7 @@ _TYPES = {
     "emission": Text("Emission", "直接排放"),
     "shipment": Text("Shipment", "运输"),
     "production": Text("Production", "产量"),
+    "stock": Text("Stock count", "库存盘点"),
     "reading": Text("Meter reading", "计量表读数"),
     "change": Text("Change", "变更"),
     "void": Text("Void", "作废"),

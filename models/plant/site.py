@@ -47,6 +47,7 @@ class Site(Section):
     products: Name | None = None  # a table of them, beside those of the plant file
     public_url: Annotated[Name, AfterValidator(_address)] | None = None
     settle_days: Annotated[int, Field(ge=0, le=92)] = 3
+    pause_after_days: Annotated[int, Field(ge=7, le=90)] = 90
     judge_on: Literal["day", "month_end"] = "day"
     language: Lang = "zh"
     example: bool = False  # marks every page, label and report as example data

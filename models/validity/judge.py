@@ -10,6 +10,8 @@ from carbonline.models.gates import unattested
 from carbonline.models.periods import Period, month_of, window
 from carbonline.models.rounding import comparable
 from carbonline.models.text import Text
+from carbonline.models.validity.doubt_texts import pause_of
+from carbonline.models.validity.doubts import labels_without_output, silent_plant
 from carbonline.models.validity.drift_findings import drift_findings
 from carbonline.models.validity.effects import Effects
 from carbonline.models.validity.holds import holds_on
@@ -52,7 +54,10 @@ def assess(declaration: Declaration, situation: Situation, day: date, recorded: 
         return look
     findings = [*drift_findings(look, effects, at_issue, watched, months)]
     findings += other_findings(look, effects, situation, at_issue, months)
-    return replace(look, warnings=tuple(findings))
+    patience = plant.site.pause_after_days
+    doubts = [*filter(None, (silent_plant(situation), labels_without_output(situation, declaration, day)))]
+    pauses = [pause_of(doubt, declaration, patience) for doubt in doubts if doubt.pauses_from(patience) <= day]
+    return replace(look, warnings=tuple(findings), pauses=tuple(pauses), matched_effect=look.activity_effect)
 
 
 def doubts_about(declaration: Declaration, situation: Situation, day: date, end: End, through: date) -> list[Text]:

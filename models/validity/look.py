@@ -33,6 +33,15 @@ class Look:
     holds: Holds
     warnings: tuple[Finding, ...] = ()
     provisional: bool = False  # `end` shows while data are still being loaded, and is not recorded
+    matched_effect: float | None = (
+        None  # the activity effect, bookings matched to output; None without output
+    )
+    margin: float = 0.0  # how far timing alone can move it
+    pauses: tuple[Finding, ...] = ()  # why labels wait, and what would settle it
+
+    @property
+    def paused(self) -> bool:
+        return bool(self.pauses)
 
     @property
     def status(self) -> Status:
@@ -103,6 +112,10 @@ class Look:
             "as_of": self.day.isoformat(),
             **{name: getattr(self, name) for name in plain},
             "provisional": self.provisional,
+            "matched_effect": self.matched_effect,
+            "margin": self.margin,
+            "paused": self.paused,
+            "pauses": [asdict(pause) for pause in self.pauses],
             "since": end.since.isoformat() if end else None,
             "clause": end.clause if end else None,
             "explanation": asdict(self.explanation),
