@@ -96,7 +96,7 @@ class Flow(_Burden):
         if quantity < 0 and info.data.get("type") == "energy":
             raise ValueError(
                 Text(
-                    "must not be negative for energy. Correct the earlier event with `replaces`.",
+                    "must be 0 or more for energy. Correct the earlier event with `replaces`.",
                     "能源用量不能为负数。请用 `replaces` 更正原事件。",
                 )
             )

@@ -16,7 +16,7 @@ OwnerKind = Literal["product", "process"]
 #   output, hours                        a product's good output and the hours it took
 #   flashed, flash_power                 the part of `output` that was flash-tested, and its power in kW
 #   covered                              hours that a meter accounts for; via the meter
-#   stock, counts                        an item on hand at the day's end, and how many counts say so; via the time
+#   stock, counts                        an item on hand, and how many counts say so; via their minute and batch
 #   received, counted                    not stored: an item's bookings before stock counts replaced them by its use,
 #                                        and the days between those counts
 FlowKind = Literal[

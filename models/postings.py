@@ -66,7 +66,7 @@ def _count(event: Stock, time: datetime, zone: ZoneInfo) -> Iterator[Posting]:
     closes, unit = (time - TICK).astimezone(zone), parse_unit(event.unit)
     kind: OwnerKind = "product" if event.product else "process"
     whose = closes.date(), kind, event.product or event.process or "", event.process or ""
-    what = "", event.item, unit.base, event.supplier or "", f"{closes:%H:%M}"
+    what = "", event.item, unit.base, event.supplier or "", f"{closes:%H:%M} {(event.batch or '')[:100]}".strip()
     yield (*whose, "stock", *what), unit.to_base(event.quantity)
     yield (*whose, "counts", *what), Decimal(1)
 

@@ -46,7 +46,8 @@ def _with_standard_bounds(schema: Any) -> Any:
 class _Generator(GenerateJsonSchema):
     def decimal_schema(self, schema: core_schema.DecimalSchema) -> JsonSchemaValue:
         number = super().decimal_schema(schema)["anyOf"][0]
-        return {**number, "type": ["number", "string"], "pattern": r"^[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?$"}
+        sign = "^-?" if number.get("exclusiveMinimum", 0) < 0 else "^"
+        return {**number, "type": ["number", "string"], "pattern": sign + r"[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?$"}
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

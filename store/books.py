@@ -6,9 +6,11 @@ import numpy as np
 
 from carbonline.models.footprint.books import Account, Books
 from carbonline.models.footprint.renewables import evidence_span, power_items, with_evidence
+from carbonline.models.footprint.stock import with_stock
 from carbonline.models.periods import Period, window
 from carbonline.models.plant import Plant
 from carbonline.store.database import Connection, Statements
+from carbonline.store.stock import counted_span
 
 _SQL = Statements("books")
 _PACKED = np.dtype([("day", ">i4"), ("quantity", ">f8")])
@@ -17,7 +19,7 @@ _PACKED = np.dtype([("day", ">i4"), ("quantity", ">f8")])
 def load(conn: Connection, plant: Plant, products: Collection[str], period: Period) -> Books:
     """Ready to be priced, for any days of `period`. Products that share lines load faster together."""
     # Whole months, as sub-meters are netted by the month.
-    span = evidence_span(plant, period).whole_months()
+    span = counted_span(conn, plant.id, products, evidence_span(plant, period).whole_months()).whole_months()
     days = {"plant": plant.id, "first": span.start, "last": span.end}
     processes = {name for name, process in plant.processes.items() if not set(process.products).isdisjoint(products)}
     unlisted = [name for name, process in plant.processes.items() if not process.products]
@@ -45,4 +47,4 @@ def load(conn: Connection, plant: Plant, products: Collection[str], period: Peri
         # A line that two parts of the statement both found is set twice, not added twice.
         quantities = rows[Account._make(account)] = np.zeros(span.length)
         quantities[lines["day"]] = lines["quantity"]
-    return with_evidence(Books(plant, span, rows).tidied()).without_others(products, processes)
+    return with_evidence(with_stock(Books(plant, span, rows).tidied())).without_others(products, processes)

@@ -1,8 +1,10 @@
 """Writing and reading the daily ledger."""
 
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from decimal import Decimal
 
+from carbonline.models.footprint.stock import LONGEST_BETWEEN_COUNTS
 from carbonline.models.ledger import Line, OwnerKind, Posting
 from carbonline.store import stale
 from carbonline.store.columns import columns
@@ -17,6 +19,9 @@ def post(conn: Connection, plant_id: str, sums: Mapping[Line, Decimal]) -> None:
     if rows:
         conn.execute(_SQL.post, [plant_id, *columns(rows)])
         stale.mark(conn, plant_id, (row[:3] for row in rows))
+        # A count changes what was used since the count before it.
+        reach = timedelta(LONGEST_BETWEEN_COUNTS)
+        stale.mark(conn, plant_id, ((row[0] - reach, *row[1:3]) for row in rows if row[4] == "counts"))
 
 
 def exact(conn: Connection, plant_id: str) -> Iterator[Posting]:

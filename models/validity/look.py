@@ -33,9 +33,7 @@ class Look:
     holds: Holds
     warnings: tuple[Finding, ...] = ()
     provisional: bool = False  # `end` shows while data are still being loaded, and is not recorded
-    matched_effect: float | None = (
-        None  # the activity effect, bookings matched to output; None without output
-    )
+    matched_effect: float | None = None  # the activity effect, bookings matched to output; None without output
     margin: float = 0.0  # how far timing alone can move it
     pauses: tuple[Finding, ...] = ()  # why labels wait, and what would settle it
 

@@ -19,6 +19,7 @@ from carbonline.models.rules import RULES
 from carbonline.store import books, declarations, footprints, monitor, plants, stale
 from carbonline.store.database import Connection, Database, try_lock
 from carbonline.store.footprints import Current
+from carbonline.store.stock import counted_span
 
 # Sources fall silent and terms run out without any event.
 SWEEP_EVERY = timedelta(minutes=10)
@@ -75,7 +76,8 @@ class Refresher:
         since = None
         if changes is not None and lease.swept_at is not None:
             earliest = min([day, today(plant, lease.swept_at), *changes.values()])
-            since = evidence_span(plant, Period(earliest, day)).start.replace(day=1)
+            changed = counted_span(conn, plant_id, plant.products, Period(earliest, day))
+            since = evidence_span(plant, changed).start.replace(day=1)
         copy = self._copies.pop(plant_id, None)
         kept = copy.books if copy and copy.stamp == lease.holder and copy.books.plant is plant else None
         pairs, products = followed(conn, plant), set(plant.products)

@@ -23,6 +23,8 @@ GOOD = [
     {**SHIPMENT, **LEG},
     {**SHIPMENT, **AMOUNT, "direction": "outbound", "legs": [LEG], "serials": ["S1"]},
     {"type": "production", "hours": 8, **AMOUNT},
+    {"type": "material", "item": "glass", **AMOUNT, "quantity": "-2.5"},
+    {"type": "stock", "item": "glass", **AMOUNT},
     {"type": "reading", "meter": "E1", "value": 1.5, "id": None},
     {"type": "change", "product": "M1", "kind": "recipe", "substantial": True, "note": "新配方"},
     {"type": "void", "replaces": "a"},

@@ -10,6 +10,7 @@ from carbonline.models.days import to_utc
 from carbonline.models.declaration import Assurance, Declaration
 from carbonline.models.footprint import Books, footprint
 from carbonline.models.footprint.renewables import with_evidence
+from carbonline.models.footprint.stock import with_stock
 from carbonline.models.ledger import Entry
 from carbonline.models.periods import Period, window
 from carbonline.models.plant import parse_plant
@@ -97,7 +98,7 @@ class Works:
             for line, quantity in postings(timed, plant.zone):
                 sums[line] += float(quantity)
         entries = [*(Entry(*line, quantity) for line, quantity in sums.items()), *self.entries]
-        return with_evidence(Books.of(plant, SPAN, entries).tidied())
+        return with_evidence(with_stock(Books.of(plant, SPAN, entries).tidied()))
 
     @property
     def prices(self):
