@@ -7,6 +7,7 @@ import typer
 from carbonline.models.rules import RULES, get_rule
 from carbonline.models.text import Lang, Refusal, Text
 from carbonline.service.console import JsonFlag, print_json, say
+from carbonline.store.writing import write_together
 
 
 def _rule(name: str) -> str:
@@ -30,9 +31,7 @@ def command(
         cause = Text("already exists. Move it, or name another folder.", "已存在。请移走，或指定其他文件夹。")
         raise Refusal(*(cause.at(str(path)) for path in taken))
     folder.mkdir(parents=True, exist_ok=True)
-    for path, content in contents.items():
-        with path.open("xb") as file:
-            file.write(content)
+    write_together(contents, replace=False)
     if as_json:
         print_json({"rule": rule, "files": list(map(str, contents))})
         return

@@ -1,0 +1,58 @@
+"""Confirmations of set-aside or lacking data."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from carbonline.labeling import confirmations as acts
+from carbonline.models.fields import Day, Name, Strict
+from carbonline.models.periods import Period
+from carbonline.service.access import Admin, Viewer
+from carbonline.service.routes.declarations import Reason
+from carbonline.service.web import Db, Limit, Number, Offset, page_of
+from carbonline.store import confirmations, plants
+from carbonline.store.confirmations import Recorded
+
+router = APIRouter(prefix="/v1/confirmations", tags=["confirmations"])
+
+
+class NewConfirmation(Strict, defer_build=False):
+    product: Name | None = None
+    process: Name | None = Field(None, description="In place of `product`.")
+    item: str = Field(max_length=200, description="The empty string for the owner's output.")
+    start: Day
+    end: Day | None = Field(None, description="The last day. `start` by default.")
+    reason: str = Field(description="Kept in the audit log, and printed in reports.")
+
+
+@router.get("")
+def list_confirmations(database: Db, caller: Viewer, limit: Limit = 100, offset: Offset = 0) -> dict[str, Any]:
+    """Newest first, with those that were taken back."""
+    with database.connection() as conn:
+        recorded = confirmations.history(conn, caller.plant_id)
+    return page_of([one.summary() for one in reversed(recorded)], limit, offset)
+
+
+@router.post("", status_code=201)
+def confirm(database: Db, caller: Admin, new: NewConfirmation) -> dict[str, Any]:
+    """Count these days as booked: what was set aside is real, and where the item lacks, none was used."""
+    with database.transaction() as conn:
+        plant = plants.get_plant(conn, caller.plant_id)
+        made = acts.confirm(
+            conn,
+            plant,
+            owner=acts.owner_of(plant, new.product, new.process),
+            item=new.item,
+            days=Period(new.start, new.end or new.start),
+            reason=new.reason,
+            actor=caller.actor,
+        )
+    return Recorded(made).summary()
+
+
+@router.post("/{number}/take-back")
+def take_back(database: Db, caller: Admin, number: Number, why: Reason) -> dict[str, Any]:
+    with database.transaction() as conn:
+        plant = plants.get_plant(conn, caller.plant_id)
+        return acts.take_back(conn, plant, number, reason=why.reason, actor=caller.actor).summary()
