@@ -1,0 +1,1 @@
+"""Apache Kafka itself, run on loopback from the jars that Maven fetches."""
