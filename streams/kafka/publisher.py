@@ -1,6 +1,7 @@
 """Put messages on the topics, with kafka-python."""
 
 import json
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from datetime import date
@@ -9,8 +10,10 @@ from itertools import islice
 from threading import Lock
 from typing import Any
 
-from kafka import KafkaProducer
+from kafka import KafkaProducer, errors
 
+from carbonline.models.text import Refusal, Text
+from carbonline.streams.kafka.servers import BrokerUnavailable, answering_servers, not_permitted, topic_named
 from carbonline.streams.kafka.settings import Inbound, KafkaSettings, Topic, kafka_settings
 from carbonline.streams.kafka.topics import create_topics, explained, topic_for
 
@@ -22,6 +25,8 @@ Message = tuple[str | None, object]
 _MOST_UNCONFIRMED = 2000
 # Half of a broker's default `message.max.bytes`.
 _ARRAY_BYTES = 500_000
+# Between a failure and the next connection, as callers try again at once.
+_REST_S = 1
 
 
 class Publisher:
@@ -30,7 +35,7 @@ class Publisher:
     def __init__(self, settings: KafkaSettings, timeout_s: float = 10) -> None:
         self.settings, self._timeout_s = settings, timeout_s
         self._producer: Any = None
-        self._lock = Lock()
+        self._lock, self._failed_at = Lock(), float("-inf")
 
     def publish(self, topic: Topic, messages: Iterable[Message]) -> None:
         """Return once the broker has them all. After `BrokerUnavailable`, some of them may have arrived."""
@@ -43,25 +48,38 @@ class Publisher:
     def _publish(self, messages: Iterator[tuple[Topic, str | None, object]]) -> None:
         while some := list(islice(messages, _MOST_UNCONFIRMED)):
             with explained(self.settings):
-                send = self._connected().send
-                sent = [
-                    send(
-                        self.settings.topic(topic),
-                        None if value is None else encode(value),
-                        None if key is None else key.encode(),
-                    )
-                    for topic, key, value in some
-                ]
-                for future in sent:
-                    future.get(3 * self._timeout_s)
+                producer = self._connected()
+                try:
+                    self._send(producer, some)
+                except (errors.KafkaError, OSError, Refusal):
+                    # An idempotent producer does not recover from every refusal, and a new one costs little.
+                    self._discard(producer)
+                    raise
+
+    def _send(self, producer: Any, messages: list[tuple[Topic, str | None, object]]) -> None:
+        sent, name = [], ""
+        try:
+            for topic, key, value in messages:
+                name = self.settings.topic(topic)
+                key_bytes, value_bytes = None if key is None else key.encode(), None if value is None else encode(value)
+                sent.append((name, producer.send(name, value_bytes, key_bytes)))
+            while sent:
+                name, future = sent.pop(0)
+                future.get(3 * self._timeout_s)
+        except (errors.TopicAuthorizationFailedError, errors.ClusterAuthorizationFailedError) as error:
+            # The second is the answer to an idempotent producer that may write to no topic at all.
+            raise not_permitted(self.settings, "Write", topic_named(name)) from error
+        except (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError) as error:
+            raise BrokerUnavailable(_too_large(name)) from error
 
     def _connected(self) -> Any:
         with self._lock:
             if self._producer is None:
-                create_topics(self.settings, self._timeout_s)
+                time.sleep(max(0, self._failed_at + _REST_S - time.monotonic()))
+                create_topics(self.settings, self._timeout_s, where_permitted=True)
                 timeout_ms, codec = int(self._timeout_s * 1000), self.settings.compression
                 self._producer = KafkaProducer(
-                    **self.settings.client_options(),
+                    **self.settings.kafka_python_options(answering_servers(self.settings, self._timeout_s)),
                     acks="all",
                     compression_type=None if codec == "none" else codec,
                     batch_size=256 * 1024,
@@ -76,11 +94,24 @@ class Publisher:
                 )
             return self._producer
 
-    def close(self) -> None:
+    def _discard(self, producer: Any) -> None:
         with self._lock:
-            if self._producer is not None:
-                self._producer.close(timeout=1)
-                self._producer = None
+            # Another thread may have replaced it already.
+            if producer is not None and producer is self._producer:
+                self._producer, self._failed_at = None, time.monotonic()
+                producer.close(timeout=1)
+
+    def close(self) -> None:
+        self._discard(self._producer)
+
+
+def _too_large(topic: str) -> Text:
+    return Text(
+        f"A message is too large for the topic {topic}. Keep each event under 1 MB, and the topic's"
+        " max.message.bytes at Kafka's default or above.",
+        f"消息过大，主题 {topic} 无法接收。请将单个事件控制在 1 MB 以内，并确保该主题的 max.message.bytes"
+        " 不低于 Kafka 的默认值。",
+    )
 
 
 @contextmanager

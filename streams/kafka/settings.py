@@ -2,6 +2,7 @@
 
 import re
 import ssl
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -36,6 +37,7 @@ class KafkaSettings(BaseSettings):
     username: str | None = None
     password: SecretStr | None = None
     ca_file: Path | None = None
+    check_hostname: bool = True
     cert_file: Path | None = None
     key_file: Path | None = None
     key_password: SecretStr | None = None
@@ -62,11 +64,16 @@ class KafkaSettings(BaseSettings):
             options["sasl_plain_password"] = self.password.get_secret_value()
         return options
 
+    def kafka_python_options(self, servers: Sequence[str]) -> dict[str, Any]:
+        """For a client that starts from these of the servers."""
+        return self.client_options() | {"bootstrap_servers": list(servers), "ssl_check_hostname": self.check_hostname}
+
     def _ssl_context(self) -> ssl.SSLContext:
-        """It checks the broker's certificate and name, and no setting turns that off."""
+        """It checks the broker's certificate, and no setting turns that off."""
         setting = "CA_FILE"
         try:
             context = ssl.create_default_context(cafile=self.ca_file)
+            context.check_hostname = self.check_hostname
             if self.cert_file:
                 setting = "CERT_FILE, KEY_FILE, KEY_PASSWORD"
                 # With no password at all, OpenSSL would ask for one at the terminal.
@@ -126,6 +133,14 @@ def _security_mistakes(settings: KafkaSettings) -> list[Text]:
     for name in ("ca_file", "cert_file", "key_file", "key_password"):
         if getattr(settings, name) is not None and not with_tls:
             mistakes[name] = ignored
+    if not settings.check_hostname and not with_tls:
+        mistakes["check_hostname"] = ignored
+    elif not settings.check_hostname and not settings.ca_file:
+        mistakes["ca_file"] = Text(
+            "is required when the host name is not checked, or any public certificate would pass."
+            " Give the provider's own authority.",
+            "不校验主机名时必须设置，否则任何公开签发的证书都能通过。请提供服务商自己的 CA 证书。",
+        )
     if settings.key_file and not settings.cert_file:
         mistakes["cert_file"] = Text("is required with a key file. Set it.", "设置私钥文件时必须同时设置。")
     return [cause.at(_PREFIX + name.upper()) for name, cause in mistakes.items()]

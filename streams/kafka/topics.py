@@ -1,25 +1,34 @@
 """The topics: which one an event belongs on, which exist, and creating the rest."""
 
-import asyncio
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
-from kafka import KafkaAdminClient
-from kafka.errors import KafkaError, KafkaTimeoutError, TopicAlreadyExistsError
+from kafka import KafkaAdminClient, errors
+from kafka.admin import ConfigResource, ConfigResourceType
 
-from carbonline.models.text import Refusal, Text
+from carbonline.models.text import Text
+from carbonline.streams.kafka.servers import BrokerUnavailable as BrokerUnavailable
+from carbonline.streams.kafka.servers import answering_servers, not_permitted, topic_named, unavailable
 from carbonline.streams.kafka.settings import Inbound, KafkaSettings, Topic
+
+T = TypeVar("T")
 
 INBOUND: tuple[Inbound, ...] = get_args(Inbound)
 TOPICS: tuple[Topic, ...] = (*INBOUND, "footprints", "alerts")
 
 # Until it is stored, a topic holds an event's only copy. Kafka's default of a week is less than a long holiday.
 _RETENTION_MS = 30 * 24 * 3600 * 1000
-
-
-class BrokerUnavailable(Refusal):
-    """Kafka cannot be reached, or turns us away. Trying again later may help."""
+_REPLICAS = 3
+# A broker that has just died stays on the cluster's list for some seconds, and requests may be sent to it.
+_ATTEMPTS = 4
+_PASSING = (
+    errors.KafkaConnectionError,
+    errors.NodeNotReadyError,
+    errors.RequestTimedOutError,
+    errors.KafkaTimeoutError,
+)
 
 
 @contextmanager
@@ -27,32 +36,8 @@ def explained(settings: KafkaSettings) -> Iterator[None]:
     """Turn kafka-python's errors into one that a person can act on."""
     try:
         yield
-    except (KafkaError, OSError) as error:
-        servers, protocol = ",".join(settings.servers), settings.security_protocol
-        found = asyncio.run(_connection_error(settings)) if isinstance(error, KafkaTimeoutError) else None
-        cause = (str(found or error) or "no answer").rstrip(".")
-        raise BrokerUnavailable(
-            Text(
-                f"Kafka at {servers} ({protocol}) cannot be used: {cause}. Check that it runs, CARBONLINE_KAFKA,"
-                " the security settings and the account's permissions.",
-                f"无法使用 Kafka {servers}（{protocol}）：{cause}。请检查其是否在运行，以及 CARBONLINE_KAFKA、"
-                "安全设置和账号权限。",
-            )
-        ) from error
-
-
-async def _connection_error(settings: KafkaSettings) -> Exception | None:
-    """kafka-python reports a wrong password or certificate as a time-out. One bare connection tells them apart."""
-    from aiokafka import conn, errors
-
-    options = settings.client_options()
-    host, _, port = options.pop("bootstrap_servers")[0].rpartition(":")
-    try:
-        connection = await conn.create_conn(host.strip("[]"), int(port), request_timeout_ms=3000, **options)
-    except (errors.KafkaError, OSError, ValueError) as error:
-        return error
-    connection.close()
-    return None
+    except (errors.KafkaError, OSError) as error:
+        raise unavailable(settings, error) from error
 
 
 def topic_for(event_type: object) -> Inbound:
@@ -61,35 +46,115 @@ def topic_for(event_type: object) -> Inbound:
 
 @contextmanager
 def admin_client(settings: KafkaSettings, timeout_s: float = 10) -> Iterator[Any]:
-    timeouts = {"bootstrap_timeout_ms": int(timeout_s * 1000), "request_timeout_ms": int(timeout_s * 1000)}
-    with explained(settings), closing(KafkaAdminClient(**settings.client_options(), **timeouts)) as admin:
+    with explained(settings), closing(_admin(settings, answering_servers(settings, timeout_s), timeout_s)) as admin:
         yield admin
+
+
+def _admin(settings: KafkaSettings, servers: Sequence[str], timeout_s: float) -> Any:
+    timeout_ms = int(timeout_s * 1000)
+    return KafkaAdminClient(
+        **settings.kafka_python_options(servers),
+        bootstrap_timeout_ms=timeout_ms,
+        request_timeout_ms=timeout_ms,
+    )
+
+
+def _ask(settings: KafkaSettings, timeout_s: float, question: Callable[[Any, list[str]], T]) -> T:
+    """`question` gets a client and the bootstrap servers that answer. It may be asked several times."""
+
+    def attempt() -> T:
+        servers = answering_servers(settings, timeout_s)
+        with closing(_admin(settings, servers, timeout_s)) as admin:
+            return question(admin, servers)
+
+    with explained(settings):
+        for number in range(1, _ATTEMPTS):
+            with suppress(*_PASSING):
+                return attempt()
+            time.sleep(number * timeout_s / 5)
+        return attempt()
 
 
 def missing_topics(settings: KafkaSettings, timeout_s: float = 10) -> list[str]:
     """Changes nothing. Raises `BrokerUnavailable`."""
-    with admin_client(settings, timeout_s) as admin:
-        return _missing(admin, settings)
-
-
-def create_topics(settings: KafkaSettings, timeout_s: float = 10) -> list[str]:
-    """Create the missing topics and return their names. Existing ones are left as they are."""
-    with admin_client(settings, timeout_s) as admin:
-        missing = _missing(admin, settings)
-        if not missing:
-            return []
-        options = {
-            "num_partitions": settings.partitions,
-            "replication_factor": settings.replication_factor or min(3, len(admin.describe_cluster()["brokers"])),
-            "configs": {"retention.ms": str(_RETENTION_MS)},
-        }
-        for name in missing:
-            # Another worker may be starting at the same time.
-            with suppress(TopicAlreadyExistsError):
-                admin.create_topics({name: options})
-        return missing
+    return _ask(settings, timeout_s, lambda admin, _: _missing(admin, settings))
 
 
 def _missing(admin: Any, settings: KafkaSettings) -> list[str]:
     existing = set(admin.list_topics())
     return [name for name in map(settings.topic, TOPICS) if name not in existing]
+
+
+def compacted_topics(settings: KafkaSettings, timeout_s: float = 10) -> list[str]:
+    """The inbound topics that keep only each key's last message, as far as the account may know."""
+
+    def compacted(admin: Any, _: list[str]) -> list[str]:
+        asked = [ConfigResource(ConfigResourceType.TOPIC, settings.topic(name), ["cleanup.policy"]) for name in INBOUND]
+        with suppress(errors.TopicAuthorizationFailedError, errors.UnknownTopicOrPartitionError):
+            described = admin.describe_configs(asked, config_filter="all").get("topic", {})
+            policies = {name: found.get("cleanup.policy", {}).get("value") for name, found in described.items()}
+            return sorted(name for name, policy in policies.items() if "compact" in (policy or ""))
+        return []
+
+    return _ask(settings, timeout_s, compacted)
+
+
+def compaction_warning(topics: Sequence[str]) -> Text:
+    names = ", ".join(topics)
+    return Text(
+        f"Compacted: {names}. Kafka may drop an unread message there once a later one has the same key."
+        " Set cleanup.policy=delete, or give each event a key of its own.",
+        f"以下主题启用了日志压缩：{names}。同一键有了新消息后，Kafka 可能丢弃尚未读取的旧消息。"
+        "请设置 cleanup.policy=delete，或为每个事件使用不同的键。",
+    )
+
+
+def create_topics(settings: KafkaSettings, timeout_s: float = 10, *, where_permitted: bool = False) -> list[str]:
+    """Create the missing topics and return their names. Existing ones are left as they are.
+
+    A topic that the account may not see counts as missing. With `where_permitted` it is passed over.
+    """
+    created: list[str] = []
+
+    def create(admin: Any, answering: list[str]) -> None:
+        for name in _missing(admin, settings):
+            try:
+                _create(admin, settings, name, len(answering))
+            except errors.TopicAuthorizationFailedError:
+                if where_permitted:
+                    continue
+                use = "Read" if name in map(settings.topic, INBOUND) else "Write"
+                raise not_permitted(settings, f"{use} / Create", topic_named(name)) from None
+            if name not in created:
+                created.append(name)
+        # Brokers learn of a new topic a moment after the controller has made it.
+        admin.wait_for_topics(created, int(timeout_s * 1000))
+
+    _ask(settings, timeout_s, create)
+    return created
+
+
+def _create(admin: Any, settings: KafkaSettings, name: str, answering: int) -> None:
+    """With as many replicas as the cluster has brokers, those that are down included."""
+    most = least = settings.replication_factor or 0
+    if not most:
+        # A silent bootstrap server may be a broker that the cluster does not count, or has not met yet.
+        listed = len(settings.servers) if answering < len(settings.servers) else 1
+        most, least = _REPLICAS, min(_REPLICAS, listed)
+    for replicas in range(most, least - 1, -1):
+        # A message is confirmed only when it would outlive one broker.
+        configs = {"retention.ms": str(_RETENTION_MS)} | ({"min.insync.replicas": "2"} if replicas > 2 else {})
+        options = {"num_partitions": settings.partitions, "replication_factor": replicas, "configs": configs}
+        with suppress(errors.InvalidReplicationFactorError):
+            # Another worker may be starting at the same time.
+            with suppress(errors.TopicAlreadyExistsError):
+                admin.create_topics({name: options})
+            return
+    raise BrokerUnavailable(
+        Text(
+            f"The topic {name} needs {least} replicas, and Kafka has fewer brokers. Start every broker of"
+            " CARBONLINE_KAFKA, or set CARBONLINE_KAFKA_REPLICATION_FACTOR to the number that it has.",
+            f"主题 {name} 需要 {least} 个副本，但 Kafka 的节点不足。请启动 CARBONLINE_KAFKA 列出的所有节点，"
+            "或将 CARBONLINE_KAFKA_REPLICATION_FACTOR 设为实际节点数。",
+        )
+    )

@@ -1,3 +1,4 @@
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import date
@@ -14,8 +15,11 @@ from tests.support.waiting import free_port
 
 
 def test_missing_topics_are_created_once(broker):
-    settings = kafka_settings(broker, prefix="fresh")
-    names = [f"fresh.{n}" for n in ("energy", "material", "shipment", "production", "plant", "footprints", "alerts")]
+    settings = kafka_settings(broker, prefix=f"fresh-{uuid.uuid4()}")
+    names = [
+        f"{settings.prefix}.{name}"
+        for name in ("energy", "material", "shipment", "production", "plant", "footprints", "alerts")
+    ]
     assert missing_topics(settings) == create_topics(settings) == names
     assert missing_topics(settings) == create_topics(settings) == []
 
