@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from carbonline.models.compact_time import compact_time
 from carbonline.models.days import DAY
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files.grid import Cell, as_text, plain
@@ -73,6 +74,8 @@ def _parse(text: str, order: Order | None, epoch: date) -> When:
         with suppress(ValueError):
             return When(datetime.fromisoformat(text), "time")
     text = _tidy(text)
+    if moment := compact_time(text):
+        return When(moment, "time")
     if found := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         return _with_clock(date(_year(found[1]), int(found[2]), int(found[3])), found[4])
     if found := _UNORDERED.fullmatch(text):

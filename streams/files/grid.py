@@ -9,6 +9,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from carbonline.models.names import visible
 from carbonline.models.text import Text
 
 # Text is trimmed, and an empty cell is "". Only workbooks give the other types.
@@ -16,7 +17,6 @@ Cell = str | Decimal | date | time | timedelta
 
 LONGEST_NAME = 300
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff\u00ad"))
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF10, 0xFF5B) if chr(code).isalnum()}
 _NARROW |= {ord(wide): ord(plain) for wide, plain in zip("－＿．／\u3000\u00a0", "-_./  ", strict=True)}
 
@@ -48,7 +48,7 @@ class Grid:
 
 
 def trim(text: str) -> str:
-    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
+    return text.strip() if text.isascii() else visible(text)
 
 
 def as_text(cell: Cell) -> str:

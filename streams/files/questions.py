@@ -20,6 +20,7 @@ Option = Literal[
     "dates",
     "decimal",
     "encoding",
+    "overlap",
 ]
 REPEATABLE: frozenset[Option] = frozenset({"where", "skip", "negate", "ignore", "sheets"})
 EVERY_ROW = "all"
@@ -37,8 +38,7 @@ class Answer(NamedTuple):
 
     @property
     def flags(self) -> str:
-        names = ("sheet" if option == "sheets" else option.replace("_", "-") for option, _ in self.options)
-        return " ".join(f"--{name} {_quoted(value)}" for name, (_, value) in zip(names, self.options, strict=True))
+        return " ".join(_flag(option, value) for option, value in self.options)
 
 
 class Question(Refusal):
@@ -89,8 +89,14 @@ def by_column(conditions: Iterable[str]) -> dict[str, tuple[str, ...]]:
     return found
 
 
+def _flag(option: Option, value: str) -> str:
+    if option == "overlap":
+        return f"--{value}"
+    return f"--{'sheet' if option == 'sheets' else option.replace('_', '-')} {_quoted(value)}"
+
+
 def _offer(answer: Answer) -> Text:
-    if answer.options[0][1].endswith(answer.label.en):
+    if answer.label.en == answer.label.zh and answer.options[0][1].endswith(answer.label.en):
         return Text.same(answer.flags)
     return Text(f"{answer.flags} ({answer.label.en})", f"{answer.flags}（{answer.label.zh}）")
 
