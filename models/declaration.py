@@ -188,14 +188,11 @@ class Standing:
         """The term runs out whether or not anyone recorded it."""
         if self.end and self.end.since <= day:
             return self.end.status
-        return "expired" if day > self.declaration.valid_until else "valid"
+        return "expired" if expiry_on(self.declaration.valid_until, day) else "valid"
 
     def end_on(self, day: date) -> End | None:
         """The recorded end, or else the end of the term, which needs no job to have run."""
-        last = self.declaration.valid_until
-        if self.end is None and day > last:
-            return End("expired", last + DAY, Text.same(""), "expiry")
-        return self.end
+        return end_in_force(self.end, self.declaration.valid_until, day)
 
     @property
     def how_it_ended(self) -> Text | None:
@@ -206,6 +203,20 @@ class Standing:
             f"Declaration {name} is {end.status} since {end.since}{f' ({why})' if why else ''}.",
             f"声明 {name} 自 {end.since} 起{STATUSES[end.status].zh}{f'（{why}）' if why else ''}。",
         )
+
+
+def expiry_on(valid_until: date, day: date, clause: str | None = None) -> End | None:
+    """The end of a term, once it has come. The view `declaration_states` is its twin for SQL readers."""
+    detail = Text(f"Its last valid day was {valid_until}.", f"其有效期至 {valid_until}。")
+    return End("expired", valid_until + DAY, detail, "expiry", clause) if day > valid_until else None
+
+
+def end_in_force(recorded: End | None, valid_until: date, day: date) -> End | None:
+    """The calendar alone decides expiry: it needs no record, and a record that a wrong clock made adds nothing."""
+    if recorded and recorded.status != "expired":
+        return recorded
+    expiry = expiry_on(valid_until, day)
+    return (recorded or expiry) if expiry else None
 
 
 def last_valid_day(product: Product, rule: Rule, issued_on: date) -> date:
