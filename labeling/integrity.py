@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 
 from carbonline.models.text import Text
-from carbonline.store import declarations, factors, plants
+from carbonline.store import confirmations, declarations, factors, plants
 from carbonline.store.audit import AuditEntry
 from carbonline.store.database import Connection
 
@@ -51,6 +51,12 @@ def record_faults(conn: Connection, plant_id: str, entries: Sequence[AuditEntry]
     acts = [entry for entry in entries if entry.action.removeprefix("declaration.") in _STATUS_ACTS]
     statuses = {f"{entry.subject}/{entry.detail.get('number')}": entry.detail.get("sha256", "") for entry in acts}
     yield from _compare(Text("Status", "状态记录"), statuses, dict(declarations.status_digests(conn, plant_id)))
+
+    said = {
+        f"{e.subject} ({e.action})": e.detail.get("sha256", "") for e in entries if e.action in confirmations.ACTIONS
+    }
+    kept = {f"{number} ({action})": sha256 for action, number, sha256 in confirmations.digests(conn, plant_id)}
+    yield from _compare(Text("Confirmation", "数据确认"), said, kept)
 
 
 def _compare(kind: Text, logged: Mapping[str, str], stored: Mapping[str, str]) -> Iterator[Text]:
