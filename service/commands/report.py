@@ -16,6 +16,7 @@ from carbonline.service.console import (
 )
 from carbonline.service.wiring import open_database
 from carbonline.store import plants
+from carbonline.store.writing import write_whole
 
 _MOST_BLANKS = 12
 
@@ -44,7 +45,7 @@ def command(
         found = plants.get_plant(conn, plant)
         subject = subject_of(conn, found, product, rule=rule, declaration_id=declaration, day=as_of, draft=draft)
     file = file_of(subject, kind, lang or found.site.language, public=public)
-    out.write_bytes(file.content)
+    write_whole(out, file.content)
     if as_json:
         declared = subject.declaration
         print_json(
