@@ -50,6 +50,11 @@ def _header_value(name: str, value: bytes) -> str:
 
 
 def _event(envelope: Mapping[str, Any]) -> dict[str, Any]:
+    return event_of(checked(envelope))
+
+
+def checked(envelope: Mapping[str, Any]) -> dict[str, Any]:
+    """The envelope with its data as a JSON object, however that was sent."""
     for name in _REQUIRED:
         if not isinstance(envelope.get(name), str) or not envelope[name]:
             cause = Text("is required in a CloudEvent, as text. Add it.", "是 CloudEvent 的必填文本属性，请补充。")
@@ -58,10 +63,15 @@ def _event(envelope: Mapping[str, Any]) -> dict[str, Any]:
         given = shown(envelope["specversion"])
         raise Refusal(Text(f"must be '1.0', not {given}.", f"必须是 '1.0'，实际为 {given}。").at("specversion"))
     _check_json(envelope.get("datacontenttype"))
+    return {**envelope, "data": _data(envelope)}
+
+
+def event_of(envelope: Mapping[str, Any]) -> dict[str, Any]:
+    """From a checked envelope."""
     outer = {name: envelope.get(name) for name in ("id", "source", "time")}
     outer["type"] = envelope["type"].rpartition(".")[2]
     # The event's own id wins, as a relay may wrap it in a new envelope on every try.
-    return {name: value for part in (outer, _data(envelope)) for name, value in part.items() if value is not None}
+    return {name: value for part in (outer, envelope["data"]) for name, value in part.items() if value is not None}
 
 
 def _check_json(media_type: object) -> None:

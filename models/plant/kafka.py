@@ -1,7 +1,7 @@
 """`[[kafka.topics]]`: topics that a plant already has, with the mappings of `[[mqtt.topics]]`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -21,6 +21,8 @@ _NEVER_LIVE = Text(
 
 
 class KafkaTopic(Topic):
+    heading: ClassVar[str] = "[[kafka.topics]]"
+
     topic: Annotated[str, matching(r"[\w.-]{1,249}", _NOT_A_NAME)]
     unix_time: bool = False  # in Debezium rows without a schema, a number is Unix time and not a local clock's
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, Field, ValidationError
 
@@ -32,6 +32,8 @@ def _pattern(topic: str) -> str:
 
 class Topic(Strict):
     """With nothing but `topic`, its messages are events already. A path such as `ENERGY.Total` leads into a payload."""
+
+    heading: ClassVar[str] = "[[mqtt.topics]]"
 
     topic: Annotated[Name, AfterValidator(_pattern)]
     meters: dict[Name, Name] = {}  # each meter's path

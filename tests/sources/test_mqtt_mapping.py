@@ -45,7 +45,13 @@ def test_paths_lead_to_meters_and_time(stamp):
     assert readings(records) == [("E1", TIME, Decimal("0.1")), ("E2", TIME, 0)]
 
 
-@pytest.mark.parametrize("stamp", [20250809, 20250809100000, 86_400, True])
+@pytest.mark.parametrize("stamp", [20250809100000, "20250809100000", "20250809100000000"])
+def test_a_compact_stamp_is_plant_time(stamp):
+    records = mapped(TWO_METERS, "gw/7", {"ts": stamp, "a.kwh": 1, "b": [0, 2]})
+    assert readings(records) == [("E1", "2025-08-09T10:00:00", 1), ("E2", "2025-08-09T10:00:00", 2)]
+
+
+@pytest.mark.parametrize("stamp", [20250809, 20251309100000, 86_400, True])
 def test_other_numbers_are_not_taken_for_unix_time(stamp):
     (problem,) = readings(mapped(TWO_METERS, "gw/7", {"ts": stamp, "a.kwh": 1, "b": [0, 2]}))
     assert "is not a time" in problem
@@ -142,7 +148,7 @@ def test_a_replay_uses_the_corrected_mapping(database, wrong):
         ([OUTPUT.replace("quantity", "quantty")], "Did you mean 'quantity'"),
         ([OUTPUT.replace("unit =", 'product = "M1", unit =')], "sets product twice"),
         ([OUTPUT + "\nlive = true"], "must be one of: reading"),
-        ([OUTPUT.replace("piece", "pallet")], r"topics\[1\].event.unit: unknown unit"),
+        ([OUTPUT.replace("piece", "furlongs")], r"topics\[1\].event.unit: unknown unit"),
         ([LIVE, 'topic = "raw/#"'], "shares messages"),
     ],
 )
