@@ -11,6 +11,7 @@ from carbonline.models.gases import gas_name, gwp_of
 from carbonline.models.plant import Plant
 
 Versions = Mapping[int, Factor]
+Sizes = tuple[tuple[str, float], ...]  # one unit of a quantity, in the other base units in which it may be priced
 
 
 class Price(NamedTuple):
@@ -19,6 +20,7 @@ class Price(NamedTuple):
     value: float
     recycled: float | None
     rows: Versions
+    size: float = 1  # how many of the factor's own unit that is, such as 25 kg in a piece
 
     def of(self, flow: str) -> float:
         """A recycled share without its own factor is priced as new material, which cannot understate it."""
@@ -34,6 +36,7 @@ class Need(NamedTuple):
     unit: str
     supplier: str = ""
     is_gas: bool = False
+    sizes: Sizes = ()
 
 
 class Prices(Protocol):
@@ -71,8 +74,16 @@ class FactorBook:
         """The supplier's own factor if one is in force, else the item's general one."""
         if need.is_gas and (gwp := gwp_of(need.item, self.gwp)) is not None:
             return Price(gwp, None, {})
-        own = self._in_force(need, need.supplier, day) if need.supplier else None
-        return own or self._in_force(need, None, day)
+        own = self._in_any_unit(need, need.supplier, day) if need.supplier else None
+        return own or self._in_any_unit(need, None, day)
+
+    def _in_any_unit(self, need: Need, supplier: str | None, day: date) -> Price | None:
+        if price := self._in_force(need, supplier, day):
+            return price
+        for unit, size in need.sizes:
+            if price := self._in_force(need._replace(unit=unit), supplier, day):
+                return Price(price.value * size, price.recycled and price.recycled * size, price.rows, size)
+        return None
 
     def _in_force(self, need: Need, supplier: str | None, day: date) -> Price | None:
         by_gas: dict[str, tuple[int, Factor]] = {}

@@ -6,21 +6,24 @@ from psycopg.types.json import Json
 
 from carbonline.models.plant import Plant
 from carbonline.models.text import NotFound, Refusal, Text, shown
-from carbonline.store import audit
+from carbonline.store import audit, bills
 from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("plants")
 
 # Versions never change, and parsing thousands of meters for every batch would cost more than the batch.
-_parsed: dict[str, tuple[tuple[int, datetime], Plant]] = {}
+_parsed: dict[str, tuple[tuple[int, datetime, int | None], Plant]] = {}
 
 
 def all_plants(conn: Connection) -> dict[str, Plant]:
+    """Each with its bills of materials."""
     plants = {}
-    for plant_id, version, applied_at in conn.execute(_SQL.versions).fetchall():
-        cached = _parsed.get(plant_id)
-        if cached is None or cached[0] != (version, applied_at):
-            cached = _parsed[plant_id] = (version, applied_at), plant_at(conn, plant_id, version)
+    for plant_id, version, applied_at, bill_version in conn.execute(_SQL.versions).fetchall():
+        cached, stamp = _parsed.get(plant_id), (version, applied_at, bill_version)
+        if cached is None or cached[0] != stamp:
+            loads = bills.loads(conn, plant_id)[:bill_version] if bill_version else []
+            plant = plant_at(conn, plant_id, version).with_bills(line for load in loads for line in load.lines)
+            cached = _parsed[plant_id] = stamp, plant
         plants[plant_id] = cached[1]
     return plants
 

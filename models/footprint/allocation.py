@@ -1,15 +1,21 @@
 """Splitting what is booked on a process over the output of each calendar month."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from carbonline.models.footprint.books import Books, Days, Indices, between, ratio, running
+from carbonline.models.plant.parts import Part
 from carbonline.models.plant.products import Product
+from carbonline.models.recipes.bills import Input
 from carbonline.models.rules import RULES
 
 _KEY_OF_BASIS = {"mass": "mass_kg", "value": "price", "hours": "hours"}
+_ByMaker = Mapping[str, Days]
 
 
 class Shares(NamedTuple):
@@ -18,23 +24,53 @@ class Shares(NamedTuple):
     share: Days
     unsure: Days  # above zero where a product that shares the month lacks the basis
     idle: Days  # one a period: 1 where the process had no output at all
+    by_bill: NDArray[np.bool_] | None = None  # where the bills decided
+
+
+class _Sums:
+    """Each maker's measures, and those of all together, in each month of each period."""
+
+    def __init__(self, makers: Iterable[str], measures: Callable[[str], Days]) -> None:
+        self._measures = measures
+        # A month in which more was reversed than made needs care, so these few are kept out of the running total.
+        self._reversed = []
+        steady = measures("")
+        for maker in sorted(makers):
+            if (own := measures(maker)).min() < 0:
+                self._reversed.append(maker)
+            else:
+                steady += own
+        self._steady = running(steady)
+        self._latest: dict[tuple[tuple[int, ...], bytes], Days] = {}
+
+    def of(self, maker: str, edges: Indices) -> Days:
+        return taken_back(between(self._measures(maker), edges))
+
+    def total(self, edges: Indices) -> Days:
+        key = edges.shape, edges.tobytes()
+        if (total := self._latest.get(key)) is None:
+            total = sum((self.of(maker, edges) for maker in self._reversed), np.diff(self._steady[:, edges]))
+            self._latest = {key: total}
+        return total
 
 
 class Pool:
     """The output that one process is split over."""
 
     def __init__(self, books: Books, process: str) -> None:
-        self.basis = books.plant.processes[process].allocate_by
-        listed = books.plant.processes[process].products
-        self.pieces: dict[str, Days] = defaultdict(books.zeros)
+        plant = books.plant
+        # Without the rows, which keep this pool: a cycle would hold their arrays until a full collection.
+        self._days = Books(plant, books.span, {})
+        self.basis, listed = plant.processes[process].allocate_by, set(plant.processes[process].products)
+        self.pieces: dict[str, Days] = defaultdict(self._days.zeros)
         hours: dict[str, Days] = defaultdict(books.zeros)
-        for name, product in books.plant.products.items():
+        for name in (*plant.products, *plant.parts):
             for account, days in books.owned_by("product", name).items():
                 if account.flow in ("output", "hours") and (name in listed if listed else account.process == process):
                     if account.flow == "hours":
                         hours[name] += days
                     else:
-                        self.pieces[name] += days * (product.pieces_per(account.unit) or 0)
+                        self.pieces[name] += days * (plant.maker(name).pieces_per(account.unit) or 0)
         self.weights: dict[str, Days] = {}
         self.lacking: dict[str, Days] = {}
         for name in dict.fromkeys([*self.pieces, *hours]):
@@ -43,48 +79,73 @@ class Pool:
                 self.weights[name] = hours[name]
                 self.lacking[name] = np.maximum(pieces, 0) * (books.by_month(hours[name]) == 0)
             else:
-                per_piece = _per_piece(books.plant.products[name], self.basis)
+                per_piece = _per_piece(plant.maker(name), self.basis)
                 self.weights[name] = pieces * per_piece
                 self.lacking[name] = pieces * (per_piece == 0)
-        self._zeros = books.zeros()
-        # A month in which more was reversed than made needs care, so these few are kept out of the running total.
-        self._reversed = [name for name in self.weights if min(self.pieces[name].min(), self.weights[name].min()) < 0]
-        steady = (self._measures(name) for name in sorted(self.weights.keys() - self._reversed))
-        self._steady = running(sum(steady, np.zeros((4, books.span.length))))
-        self._totals: dict[tuple[tuple[int, ...], bytes], Days] = {}
+        self._by_basis = _Sums(self.weights, partial(_on_basis, books.zeros(), self.weights, self.pieces, self.lacking))
+        self._by_bills: dict[Input, _Sums] = {}
 
     def __contains__(self, product: str) -> bool:
         return product in self.weights
 
-    def _measures(self, product: str) -> Days:
-        """Days of output are counted in whole numbers, so that "nobody else" is exact."""
-        weights, pieces, lacking = (of.get(product, self._zeros) for of in (self.weights, self.pieces, self.lacking))
-        return np.array([weights, pieces, pieces > 0, lacking])
+    @cached_property
+    def listed(self) -> dict[Input, list[str]]:
+        """What the bills of its output list, with whose bills they are."""
+        makers = defaultdict(list)
+        for maker in self.pieces:
+            for key in self._days.plant.bills.of(maker):
+                makers[key].append(maker)
+        return dict(makers)
 
-    def measured(self, product: str, edges: Indices) -> Days:
-        """Its weight, pieces, days of output and pieces without a weight, in each month of each period."""
-        return taken_back(between(self._measures(product), edges))
+    def weighed(self, product: str, edges: Indices, key: Input | None = None) -> tuple[Days, Days]:
+        """A product's weight and that of all, in each month: on the basis, or in what the bills call for of `key`."""
+        sums = self._by_basis if key is None else self._called_for(key)
+        return sums.of(product, edges)[0], sums.total(edges)[0]
 
-    def _total(self, edges: Indices) -> Days:
-        key = edges.shape, edges.tobytes()
-        if (total := self._totals.get(key)) is None:
-            total = sum((self.measured(name, edges) for name in self._reversed), np.diff(self._steady[:, edges]))
-            self._totals = {key: total}
-        return total
+    def _called_for(self, key: Input) -> _Sums:
+        if key not in self._by_bills:
+            unit = self._days.plant.bills.of(self.listed[key][0])[key][0].line.base_unit
+            self._by_bills[key] = _Sums(self.listed[key], partial(_on_bill, self._days, self.pieces, key, unit))
+        return self._by_bills[key]
 
-    def shares(self, product: str, edges: Indices) -> Shares:
-        """`edges` has, for each period, the positions at which its months begin, and its end."""
-        sums = np.concatenate([self.measured(product, edges), self._total(edges)])
+    def shares(self, product: str, edges: Indices, key: Input | None = None, *, unchecked: bool = False) -> Shares:
+        """`edges` has, for each period, the positions at which its months begin, and its end.
+
+        The input `key` goes by the bills in a month whose output lists it. A product whose line counts `always` takes
+        nothing of its part, unless `unchecked`.
+        """
+        sums = np.concatenate([self._by_basis.of(product, edges), self._by_basis.total(edges)])
         share, unsure, has_output = _split(sums)
         whole_share, whole_unsure, any_output = _split(sums.sum(axis=-1, keepdims=True))
-        return Shares(
-            np.where(has_output, share, whole_share), np.where(has_output, unsure, whole_unsure), 1 - any_output[:, 0]
-        )
+        share, unsure = np.where(has_output, share, whole_share), np.where(has_output, unsure, whole_unsure)
+        if key is None or key not in self.listed:
+            return Shares(share, unsure, 1 - any_output[:, 0])
+        called_for = self._called_for(key)
+        own, every = called_for.of(product, edges)[0 if unchecked else 1], called_for.total(edges)[0]
+        own, every = (np.where(has_output, months, months.sum(axis=-1, keepdims=True)) for months in (own, every))
+        by_bill = every > 0
+        return Shares(np.where(by_bill, ratio(own, every), share), unsure * ~by_bill, 1 - any_output[:, 0], by_bill)
 
     def lacking_keys(self, cut: slice) -> list[str]:
         """What must be added before the split can be trusted, such as `M2.mass_kg`."""
         key = _KEY_OF_BASIS.get(self.basis, self.basis)
         return [f"{product}.{key}" for product, days in self.lacking.items() if days[cut].any()]
+
+
+def _on_basis(zeros: Days, weights: _ByMaker, pieces: _ByMaker, lacking: _ByMaker, maker: str) -> Days:
+    """Days of output are counted in whole numbers, so that "nobody else" is exact."""
+    made = pieces.get(maker, zeros)
+    return np.array([weights.get(maker, zeros), made, made > 0, lacking.get(maker, zeros)])
+
+
+def _on_bill(books: Books, pieces: _ByMaker, key: Input, unit: str, maker: str) -> Days:
+    """What a maker's bill calls for, and the part of it for which bookings count."""
+    called_for = np.zeros((2, books.span.length))
+    for days, line in books.spells(maker, key) if maker in pieces else ():
+        # Lines for one item whose units do not convert are refused when they are loaded.
+        size = books.plant.size_of(key[1], line.base_unit, unit) or 1
+        called_for[: 1 if line.always else 2, days] = pieces[maker][days] * line.gross * size
+    return called_for
 
 
 def taken_back(months: Days) -> Days:
@@ -108,7 +169,10 @@ def _split(sums: Days) -> tuple[Days, Days, Days]:
     return share, unsure * 1.0, (by_basis | (all_pieces > 0)) * 1.0
 
 
-def _per_piece(product: Product, basis: str) -> float:
+def _per_piece(product: Product | Part, basis: str) -> float:
+    if isinstance(product, Part):
+        count = 1 / (product.mass_kg or 1) if product.base_unit == "kg" else 1
+        return {"count": count, "mass": product.piece_mass_kg, "value": product.price}.get(basis) or 0
     rule = RULES[product.rule]
     if basis == "count":
         return 1 if rule.specs else 1 / (product.mass_kg or 1)

@@ -1,8 +1,8 @@
 """The ledger in the shape that the arithmetic reads: one array of days for each kind of line."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from carbonline.models.gases import gas_name
 from carbonline.models.ledger import METERED, Entry, FlowKind, OwnerKind
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
+from carbonline.models.recipes.bills import LINE_TYPES, BillLine, Input
 
 Days = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -33,6 +35,7 @@ class Account(NamedTuple):
 
 
 Rows = dict[Account, Days]
+FirstMonths = Mapping[tuple[str, str, Input], date]  # by owner's kind, owner and input
 
 # A booking and its reversal cancel exactly in the ledger. In floats they may leave this much of their size.
 _ROUNDING = 1e-12
@@ -45,6 +48,8 @@ class Books:
     plant: Plant
     span: Period
     rows: Mapping[Account, Days]
+    # When each input was first booked, which may be long before the span. Without it, the rows alone decide.
+    booked_from: FirstMonths | None = None
     memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # shared by the products of a line
 
     @classmethod
@@ -73,6 +78,23 @@ class Books:
         for account in sorted(self.rows):
             owners[account.owner_kind, account.owner][account] = self.rows[account]
         return dict(owners)
+
+    @cached_property
+    def first_months(self) -> FirstMonths:
+        if self.booked_from is not None:
+            return self.booked_from
+        booked = (((a.owner_kind, a.owner, a.flow, a.item), np.flatnonzero(days)) for a, days in self.rows.items())
+        return earliest((what, self.day(int(days[0]))) for what, days in booked if days.size)
+
+    def first_booked(self, kind: OwnerKind, owner: str, key: Input) -> int:
+        """Where the month of an input's first booking begins. The end of the span if it has none."""
+        return self.index(self.first_months.get((kind, owner, key), date.max))
+
+    def spells(self, maker: str, key: Input) -> Iterator[tuple[slice, BillLine]]:
+        """The days on which each version of a bill's line is in force."""
+        for start, stop, line in self.plant.bills.of(maker).get(key, ()):
+            if (first := self.index(start)) < (last := self.index(stop)):
+                yield slice(first, last), line
 
     def index(self, day: date) -> int:
         """The position of a day. One outside the span falls on its edge."""
@@ -103,7 +125,7 @@ class Books:
             if account.owner in (products if account.owner_kind == "product" else processes)
             or account.flow in ("output", "hours")
         }
-        return Books(self.plant, self.span, rows)
+        return replace(self, rows=rows)
 
     def tidied(self) -> "Books":
         """Lines as stored, put under their items' own names and with main meters net of their sub-meters."""
@@ -122,7 +144,22 @@ class Books:
                 # Meters are read at different times, so one day's remainder may be negative. A month's may not.
                 remainder = np.where(days != 0, days - below[account.via], 0)
                 rows[account] = np.where(self.by_month(remainder) > 0, remainder, 0)
-        return Books(self.plant, self.span, rows)
+        return replace(self, rows=rows)
+
+
+def input_of(flow: str, item: str) -> Input:
+    """As a bill would list what the ledger books under this flow."""
+    return "material" if flow == "recycled" else flow, gas_name(item) if flow == "emission" else item
+
+
+def earliest(bookings: Iterable[tuple[tuple[str, str, str, str], date]]) -> FirstMonths:
+    """From the owner's kind, owner, flow and item of bookings, with their days."""
+    months: dict[tuple[str, str, Input], date] = {}
+    for (kind, owner, flow, item), day in bookings:
+        if (key := input_of(flow, item))[0] in LINE_TYPES:
+            whose = kind, owner, key
+            months[whose] = min(day.replace(day=1), months.get(whose, day))
+    return months
 
 
 def running(days: Days) -> Days:

@@ -53,9 +53,12 @@ def dqr(lines: Sequence[Contribution], factors: Mapping[int, Factor]) -> float |
 
 
 def primary_share(lines: Sequence[Contribution], factors: Mapping[int, Factor]) -> float:
-    """Of the footprint, the part that is measured directly or priced with a primary factor, and not assumed."""
+    """Of the footprint, the part that is measured directly or priced with a primary factor, and neither assumed
+    nor calculated.
+    """
     total = sum(size for _, size in _weights(lines, factors))
-    measured = (line for line in lines if line.flow != "scenario" and line.priced_as == line.item)
+    booked = (line for line in lines if line.flow != "scenario" and not line.calculated)
+    measured = (line for line in booked if line.priced_as == line.item)
     return min(sum(size for rows, size in _weights(measured, factors) if not rows) / total, 1) if total else 0
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def with_evidence(books: Books) -> Books:
                 unbacked[account][cut] -= backed
     for account, days in unbacked.items():
         rows[account._replace(item=grid_of.get(account.item, account.item))] += days
-    return Books(books.plant, books.span, dict(rows))
+    return replace(books, rows=dict(rows))
 
 
 def is_power(account: Account) -> bool:

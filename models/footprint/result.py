@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from carbonline.models.factors import Factor
 from carbonline.models.periods import Period
-from carbonline.models.pricing import Need
+from carbonline.models.pricing import Need, Sizes
 from carbonline.models.rules.names import GATE_STAGES
 from carbonline.models.text import Text
 
@@ -34,6 +34,12 @@ class Contribution(NamedTuple):
     factor: float | None  # kgCO2e per `unit`, negative for a credit; None where it is missing
     divisor: float  # functional units made, or shipped; zero without output
     group: str  # of raw materials, where the rule has groups
+    calculated: bool = False  # from a bill of materials or a stated route, not from bookings
+    path: tuple[str, ...] = ()  # the parts through which it comes, outermost first
+    taken: float = 1  # of the innermost part's output; `share` includes it
+    by_bill: bool = False  # split by what the bills call for, not on the process's basis
+    sizes: Sizes = ()
+    size: float = 1  # units of the factor in one `unit`; `factor` includes it
 
     @property
     def kgco2e(self) -> float:
@@ -46,7 +52,20 @@ class Contribution(NamedTuple):
 
     @property
     def need(self) -> Need:
-        return Need(self.priced_as, self.unit, self.supplier, self.flow == "emission")
+        return Need(self.priced_as, self.unit, self.supplier, self.flow == "emission", self.sizes)
+
+
+class PartUse(NamedTuple):
+    """How much of a part went into the product. It brings quantity ÷ made of the part's burdens over `period`."""
+
+    path: tuple[str, ...]  # the part itself last
+    quantity: float
+    unit: str
+    made: float
+    period: Period
+    stands_in: bool  # an earlier year, as the product's own had no output of the part
+    calculated: bool
+    value: float  # kgCO2e per functional unit of the product
 
 
 class Unallocated(NamedTuple):
@@ -89,6 +108,7 @@ class Footprint:
     coverage: dict[str, float]  # by meter
     g_per_kwh: float | None  # over a PV module's generation
     notes: tuple[Text, ...]
+    parts: tuple[PartUse, ...] = ()  # each before those inside it
 
     @property
     def complete(self) -> bool:
@@ -102,6 +122,13 @@ class Footprint:
     def cradle_to_gate(self) -> float:
         return sum(value for stage, value in self.stages.items() if stage in GATE_STAGES)
 
+    @property
+    def calculated_share(self) -> float:
+        """Of the footprint, the part whose quantities come from bills of materials and stated routes."""
+        sums = self.by(lambda line: (line.calculated, line.flow, line.item))
+        total = sum(map(abs, sums.values()))
+        return sum(abs(value) for key, value in sums.items() if key[0]) / total if total else 0
+
     def by(self, key: Callable[[Contribution], K]) -> dict[K, float]:
         """kgCO2e per functional unit under each key, largest first."""
         sums: dict[K, float] = defaultdict(float)
@@ -112,7 +139,7 @@ class Footprint:
     def summary(self) -> dict[str, Any]:
         """JSON values, without the lines."""
         plain = ("product", "rule", "value", "unit", "stages", "functional_units", "complete", "missing", "groups")
-        quality = ("primary_share", "clean_share", "coverage")
+        quality = ("primary_share", "calculated_share", "clean_share", "coverage")
         return {
             **{name: getattr(self, name) for name in (*plain, *quality)},
             "period": {"start": self.period.start.isoformat(), "end": self.period.end.isoformat()},

@@ -1,16 +1,18 @@
 """The footprint's totals over many periods at once, from running sums."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from carbonline.models.footprint.allocation import month_edges
-from carbonline.models.footprint.books import Books, Days, between, ratio, running
-from carbonline.models.footprint.inventory import Inventory, Stream
+from carbonline.models.footprint.books import Books, Days, Indices, between, ratio, running
+from carbonline.models.footprint.inventory import Inventory, Split, Stream
 from carbonline.models.periods import Period, window
 from carbonline.models.pricing import Need, Prices
+from carbonline.models.recipes.nesting import MOST_LEVELS
 from carbonline.models.rules import Rule
 
 
@@ -47,26 +49,10 @@ def series(
     inventory = Inventory(books, product, rule or books.plant.rule_of(product))
     if inventory.product.production_start and not as_given:
         periods = [inventory.product.period_in(period) for period in periods]
-    origin, stages = books.span.start.toordinal(), inventory.stages
-    starts = np.array([period.start.toordinal() for period in periods], dtype=np.intp) - origin
-    ends = np.array([period.end.toordinal() for period in periods], dtype=np.intp) - origin
-    starts, stops = np.clip(starts, 0, books.span.length), np.clip(ends + 1, 0, books.span.length)
+    stages, ends = inventory.stages, _ends(books, periods)
     output = np.array([inventory.units, inventory.pieces, inventory.shipped_units])
-    units, pieces, shipped = np.maximum(between(output, np.stack([starts, stops], axis=-1))[..., 0], 0)
-
-    edges = month_edges(books, starts, stops)
-    totals = np.zeros((2 * len(stages) + 1, len(periods)))
-    for process, streams in inventory.streams.items():
-        if not periods or (process and product not in inventory.pools[process]):
-            continue
-        sums = running(_channels(inventory, prices, streams, periods[-1]))
-        if not process:
-            totals += sums[:, stops] - sums[:, starts]
-            continue
-        split = inventory.pools[process].shares(product, edges)
-        by_month = np.diff(sums[:, edges], axis=-1)
-        totals += (by_month * split.share).sum(axis=-1)
-        totals[-1] += (by_month[len(stages) :].sum(axis=0) * split.unsure).sum(axis=-1)
+    units, pieces, shipped = np.maximum(between(output, ends)[..., 0], 0)
+    totals = _Totals(prices).of(inventory, periods, (product,))
     kgco2e, booked, unpriced = totals[: len(stages)], totals[len(stages) : -1], totals[-1]
 
     divisors = [np.where(shipped > 0, shipped, units) if stage == "distribution" else units for stage in stages]
@@ -80,6 +66,82 @@ def series(
     is_filled = (booked[[stages.index(stage) for stage in inventory.required]] > 0).all(axis=0)
     complete = (units > 0) & (unpriced == 0) & is_filled
     return Series(periods, values.sum(axis=0) * (units > 0), dict(zip(stages, values, strict=True)), units, complete)
+
+
+def _ends(books: Books, periods: Sequence[Period]) -> Indices:
+    """One row a period: where it starts, and where it stops."""
+    days = np.array([(one.start.toordinal(), one.end.toordinal() + 1) for one in periods], dtype=np.intp)
+    ends: Indices = np.clip(days.reshape(-1, 2) - books.span.start.toordinal(), 0, books.span.length)
+    return ends
+
+
+class _Totals:
+    """One column a period, with the rows of `_channels`."""
+
+    def __init__(self, prices: Prices) -> None:
+        self._prices = prices
+        self._of_parts: dict[tuple[str, tuple[Period, ...]], Days] = {}
+
+    def of(self, inventory: Inventory, periods: Sequence[Period], trail: tuple[str, ...]) -> Days:
+        books, count = inventory.books, len(inventory.stages)
+        totals = np.zeros((2 * count + 1, len(periods)))
+        if not periods:
+            return totals
+        ends = _ends(books, periods)
+        edges = month_edges(books, ends[:, 0], ends[:, 1])
+        used: dict[str, Days] = defaultdict(lambda: np.zeros(len(periods)))
+        for process, streams in _shared_alike(inventory):
+            cuts = edges if process else ends
+            split = inventory.shares(process, streams[0], edges) if process else None
+            share, unsure = (split.share, split.unsure) if split else (np.ones(1), np.zeros(1))
+            priced = [stream for stream in streams if not inventory.is_part(stream)]
+            by_month = np.diff(running(_channels(inventory, self._prices, priced, periods[-1]))[:, cuts])
+            totals += (by_month * share).sum(axis=-1)
+            totals[-1] += (by_month[count:].sum(axis=0) * unsure).sum(axis=-1)
+            for stream in filter(inventory.is_part, streams):
+                months, part = between(stream.days, cuts), stream.item
+                size = books.plant.size_of(part, stream.account.unit, books.plant.parts[part].base_unit)
+                quantity = (months * share).sum(axis=-1)
+                used[part] += quantity * (size or 0)
+                totals[-1] += (np.abs(months) * unsure).sum(axis=-1) + (0 if size else quantity != 0)
+        for part, quantity in used.items():
+            if part in trail or len(trail) > MOST_LEVELS:
+                totals[-1] += quantity != 0
+            elif quantity.any():
+                asked = tuple(map(inventory.parts_period, periods))
+                totals += self._brought(inventory, inventory.part(part), asked, quantity, trail)
+        return totals
+
+    def _brought(
+        self, user: Inventory, part: Inventory, asked: tuple[Period, ...], quantity: Days, trail: tuple[str, ...]
+    ) -> Days:
+        if (part.name, asked) not in self._of_parts:
+            self._of_parts[part.name, asked] = self._of_one_unit(part, asked, (*trail, part.name))
+        unit, rows = self._of_parts[part.name, asked], np.array([user.stages.index(s) for s in part.stages])
+        brought = np.zeros((2 * len(user.stages) + 1, len(asked)))
+        brought[rows] = unit[: len(rows)] * quantity
+        brought[[*(rows + len(user.stages)), -1]] = unit[len(rows) :] * (quantity != 0)
+        return brought
+
+    def _of_one_unit(self, part: Inventory, asked: Sequence[Period], trail: tuple[str, ...]) -> Days:
+        made = between(part.units, _ends(part.books, asked))[:, 0]
+        periods = [one if units > 0 else part.made_in(one) or one for one, units in zip(asked, made, strict=True)]
+        made, count = between(part.units, _ends(part.books, periods))[:, 0], len(part.stages)
+        totals = self.of(part, periods, trail)
+        totals[:count] = ratio(totals[:count], made)
+        totals[count:] *= made > 0
+        totals[-1] += ~totals[count:-1].any(axis=0)
+        return totals
+
+
+def _shared_alike(inventory: Inventory) -> Iterator[tuple[str, list[Stream]]]:
+    """Its own streams, then those of each process that it shares, in groups that are split the same way."""
+    yield "", inventory.streams[""]
+    for process, pool in inventory.pools.items():
+        groups: dict[Split, list[Stream]] = defaultdict(list)
+        for stream in inventory.streams[process] if inventory.name in pool else ():
+            groups[inventory.split_of(process, stream)].append(stream)
+        yield from ((process, streams) for streams in groups.values())
 
 
 def _channels(inventory: Inventory, prices: Prices, streams: list[Stream], latest: Period) -> Days:

@@ -14,6 +14,7 @@ from carbonline.models.plant.attestations import Attestation
 from carbonline.models.plant.channels import Channel
 from carbonline.models.plant.families import Family, Inheritance
 from carbonline.models.plant.items import Item, alias_mistakes
+from carbonline.models.plant.kafka import Kafka
 from carbonline.models.plant.labels import Labels
 from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.plant.meters import Meter, hierarchy_mistakes
@@ -47,6 +48,7 @@ class Plant(Strict):
     standards: dict[RuleId, Citation] = {}
     gwp: dict[Key, NonNegative] = {}
     mappings: dict[Name, ColumnMapping] = {}
+    kafka: Kafka | None = None
     mqtt: Mqtt | None = None
     label: Labels = Field(default_factory=Labels)
     printers: dict[Name, Printer] = {}
@@ -178,7 +180,7 @@ def _cross_mistakes(data: Mapping[str, Any]) -> Iterator[Mistake]:
     with_parts = Names({**names.defined, "products": set(made)})
     sections = dict(_readable_sections(data))
     for place, section in sections.items():
-        known = with_parts if isinstance(section, Process | Meter | Renewable | Source) else names
+        known = with_parts if isinstance(section, Process | Meter | Renewable | Source | Kafka | Mqtt) else names
         yield from (((*place, *key), cause) for key, cause in section.mistakes(known))
     yield from _shared_ids(names)
     yield from hierarchy_mistakes({str(p[1]): s for p, s in sections.items() if isinstance(s, Meter)})

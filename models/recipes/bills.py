@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from carbonline.models.days import DAY
 from carbonline.models.gases import gas_name
 from carbonline.models.units import parse_unit
 
 LineType = Literal["material", "energy", "waste", "emission", "byproduct"]
+LINE_TYPES: tuple[LineType, ...] = get_args(LineType)
 Input = tuple[str, str]  # a line's type, and its item's own name
 
 

@@ -83,13 +83,13 @@ class History:
 
     def pieces(self, output: Track) -> dict[date, float]:
         """By month."""
-        per_unit = self.plant.products[output.owner].pieces_per(output.unit) or 0
+        per_unit = self.plant.maker(output.owner).pieces_per(output.unit) or 0
         return {month: quantity * per_unit for month, quantity in self.monthly[output].items()}
 
     def output_of(self, owner: Owner) -> dict[date, float]:
         """By month: in kilograms where several products all state their mass, else in pieces."""
         served = [output for output in self.outputs if self.serves(owner, output)]
-        masses = {output.owner: self.plant.products[output.owner].piece_mass_kg for output in served}
+        masses = {output.owner: self.plant.maker(output.owner).piece_mass_kg for output in served}
         by_mass = len(masses) > 1 and all(masses.values())
         total: dict[date, float] = defaultdict(float)
         for output in served:

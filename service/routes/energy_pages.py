@@ -29,7 +29,7 @@ def _line_name(visit: Visit, line: str) -> Text:
     plant = visit.plant
     if line in plant.processes:
         return Text.same(plant.processes[line].name or line)
-    return plant.products[line].title if line in plant.products else Text.same(line)
+    return plant.maker(line).title if plant.makes(line) else Text.same(line)
 
 
 def _links(visit: Visit, use: Use, step: Step) -> list[str]:

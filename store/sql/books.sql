@@ -35,3 +35,16 @@ SELECT owner_kind, owner, process, flow, stage, item, unit, supplier, via,
        string_agg(int4send(day - %(first)s) || float8send(quantity::float8), '')
 FROM found WHERE quantity <> 0
 GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9;
+
+-- name: first_bookings
+SELECT owner_kind, owner, flow, item, min(day) FROM ledger
+WHERE plant_id = %(plant)s AND day < %(first)s AND quantity <> 0
+  AND ((owner_kind = 'product' AND owner = ANY(%(products)s)) OR (owner_kind = 'process' AND owner = ANY(%(processes)s)))
+GROUP BY 1, 2, 3, 4;
+
+-- name: last_outputs
+-- For each of these makers, the last day of output in each month before a day.
+SELECT owner, max(day) FROM ledger
+WHERE plant_id = %(plant)s AND owner_kind = 'product' AND owner = ANY(%(makers)s) AND day < %(before)s
+  AND flow = 'output' AND quantity > 0
+GROUP BY owner, date_trunc('month', day);

@@ -1,5 +1,6 @@
 -- name: versions
-SELECT p.id, p.version, v.applied_at FROM plants p JOIN plant_versions v ON (v.plant_id, v.version) = (p.id, p.version)
+SELECT p.id, p.version, v.applied_at, (SELECT max(version) FROM bill_loads WHERE plant_id = p.id)
+FROM plants p JOIN plant_versions v ON (v.plant_id, v.version) = (p.id, p.version)
 ORDER BY p.id;
 
 -- name: content

@@ -1,0 +1,104 @@
+"""What the bills of materials call for.
+
+use = good output × quantity × (1 + loss), in the version in force on the day of output
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from carbonline.models.footprint.allocation import pool_of
+from carbonline.models.footprint.books import Account, Books, Days, Rows, input_of
+from carbonline.models.ledger import FlowKind, OwnerKind
+from carbonline.models.recipes.bills import BillLine, Input
+
+
+def expected_use(
+    books: Books, kind: OwnerKind, owner: str, item: str, unit: str, flow: str = "material"
+) -> Days | None:
+    """For each day, whether or not bookings count. None if no bill lists the item in a unit that converts."""
+    key, use = input_of(flow, item), None
+    for maker, pieces in _output(books, kind, owner).items():
+        for days, line in books.spells(maker, key):
+            if (size := books.plant.size_of(key[1], line.base_unit, unit)) is None:
+                return None
+            use = books.zeros() if use is None else use
+            use[days] += pieces[days] * line.gross * size
+    return use
+
+
+def expected_items(books: Books, kind: OwnerKind, owner: str) -> list[tuple[str, str, str]]:
+    """The flow, item and base unit of all that the bills of an owner's output list."""
+    units: dict[Input, str] = {}
+    for maker in _output(books, kind, owner):
+        for key in books.plant.bills.of(maker):
+            for _, line in books.spells(maker, key):
+                units.setdefault(key, line.base_unit)
+    return [(*key, unit) for key, unit in sorted(units.items())]
+
+
+def _output(books: Books, kind: OwnerKind, owner: str) -> dict[str, Days]:
+    if not books.plant.bills:
+        return {}
+    if kind == "process":
+        return pool_of(books, owner).pieces
+    return {owner: sum(_output_by_process(books, owner).values(), books.zeros())}
+
+
+def _output_by_process(books: Books, maker: str) -> dict[str, Days]:
+    spec, pieces = books.plant.maker(maker), defaultdict[str, Days](books.zeros)
+    for account, days in books.owned_by("product", maker).items():
+        if account.flow == "output":
+            pieces[account.process] += days * (spec.pieces_per(account.unit) or 0)
+    return pieces
+
+
+def calculated_rows(books: Books, maker: str) -> Rows:
+    """A line counts until the month in which its item is first booked on the maker, or on a process of that output."""
+    rows: Rows = defaultdict(books.zeros)
+    if not (bill := books.plant.bills.of(maker)):
+        return {}
+    processes = books.plant.processes
+    listing = [name for name, process in processes.items() if maker in process.products]
+    for named, pieces in _output_by_process(books, maker).items():
+        shared = [*listing, named] if named in processes and not processes[named].products else listing
+        for key in bill:
+            booked = [books.first_booked("process", process, key) for process in shared]
+            until = min([books.first_booked("product", maker, key), *booked])
+            for days, line in books.spells(maker, key):
+                counted = days if line.always else slice(days.start, min(days.stop, until))
+                if pieces[counted].any():
+                    for account, share in _accounts(maker, key[1], line):
+                        rows[account][counted] += pieces[counted] * line.gross * share
+    return dict(sorted(rows.items()))
+
+
+def _accounts(maker: str, item: str, line: BillLine) -> Iterator[tuple[Account, float]]:
+    shares: dict[FlowKind, float] = {line.type: 1 - line.recycled_share, "recycled": line.recycled_share}
+    for flow, share in shares.items():
+        if share:
+            account = Account(
+                owner_kind="product",
+                owner=maker,
+                process="",
+                flow=flow,
+                stage=line.stage,
+                item=item,
+                unit=line.base_unit,
+                supplier=line.supplier,
+                via="",
+            )
+            yield account, share
+
+
+def counting_rows(books: Books, maker: str) -> Rows:
+    """Its bookings, without those that only check a line which counts `always`."""
+    rows = books.owned_by("product", maker)
+    if not any(spell.line.always for recipe in books.plant.bills.of(maker).values() for spell in recipe):
+        return rows
+    counting = dict(rows)
+    for account in rows:
+        for days, line in books.spells(maker, input_of(account.flow, account.item)):
+            if line.always:
+                counting[account] = counting[account].copy()
+                counting[account][days] = 0
+    return counting
