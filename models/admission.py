@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from pydantic import ValidationError
 
 from carbonline.models.days import DAY
-from carbonline.models.events import EVENT_TYPES, Emission, Event, Material, Production, Reading, Shipment
+from carbonline.models.events import EVENT_TYPES, Change, Emission, Event, Material, Production, Reading, Shipment
 from carbonline.models.mistakes import explain
 from carbonline.models.plant import Plant
 from carbonline.models.postings import Timed
+from carbonline.models.recipes.nesting import PART_FLOWS
 from carbonline.models.text import METER, PROCESS, PRODUCT, Refusal, Text, shown, unknown
 from carbonline.models.units import parse_unit
 
@@ -50,10 +51,17 @@ def objections(timed: Timed, plant: Plant, now: datetime) -> Iterator[Text]:
     product, process = event.__dict__.get("product"), event.__dict__.get("process")
     if process is not None and process not in plant.processes:
         yield unknown(PROCESS, process, plant.processes)
-    if product is not None and product not in plant.products:
-        yield unknown(PRODUCT, product, plant.products)
+    if product is not None and not (product in plant.products if isinstance(event, Change) else plant.makes(product)):
+        yield unknown(
+            PRODUCT, product, plant.products if isinstance(event, Change) else [*plant.products, *plant.parts]
+        )
     elif isinstance(event, Production) or (isinstance(event, Shipment) and event.direction == "outbound"):
         yield from _output_objections(event, plant)
+    if event.type in PART_FLOWS and product in plant.parts and plant.own_name(event.__dict__["item"]) == product:
+        yield Text(
+            f"item: {product} cannot be made from itself. Book what goes into it, or book its scrap as less output.",
+            f"item：{product} 不能以自身为原料。请记录其投入物；废品请从产量中扣除。",
+        )
     if isinstance(event, Emission) and parse_unit(event.unit).base != "kg":
         yield Text("unit: give a gas by mass, such as kg.", "unit：气体须以质量计，例如 kg。")
     if isinstance(event, Material) and event.legs and event.mass_kg is None and parse_unit(event.unit).base != "kg":
@@ -76,7 +84,7 @@ def _reading_objections(event: Reading, plant: Plant) -> Iterator[Text]:
 
 def _output_objections(event: Production | Shipment, plant: Plant) -> Iterator[Text]:
     base = parse_unit(event.unit or "").base
-    usable = plant.product(event.product or "").output_units
+    usable = plant.maker(event.product or "").output_units
     if base not in usable:
         units = ", ".join(sorted(usable))
         yield Text(

@@ -107,7 +107,7 @@ def output_of(books: Books, account: Account) -> Days:
         pool = pool_of(books, account.owner)
         is_known = not any(days.any() for days in pool.lacking.values())
         return sum((pool.weights if is_known else pool.pieces).values(), books.zeros())
-    made, maker = books.zeros(), books.plant.products.get(account.owner)
+    made, maker = books.zeros(), books.plant.maker(account.owner) if books.plant.makes(account.owner) else None
     for other, days in books.owned_by("product", account.owner).items():
         if maker and other.flow == "output":
             made += days * (maker.pieces_per(other.unit) or 0)
