@@ -8,10 +8,10 @@ SET log_min_error_statement = panic;
 BEGIN;
 -- CREATEROLE is for `carbonline grafana reader`.
 CREATE ROLE carbonline LOGIN CREATEROLE PASSWORD :'owner_password';
+-- The migrations give this role what the scan pages show, and nothing else.
 CREATE ROLE carbonline_scan LOGIN PASSWORD :'scan_password';
 COMMIT;
 CREATE DATABASE carbonline OWNER carbonline ENCODING 'UTF8' TEMPLATE template0;
 
 \connect carbonline
-ALTER DEFAULT PRIVILEGES FOR ROLE carbonline IN SCHEMA public GRANT SELECT ON TABLES TO carbonline_scan;
 SELECT 'CREATE EXTENSION timescaledb' FROM pg_available_extensions WHERE name = 'timescaledb' \gexec

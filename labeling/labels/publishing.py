@@ -12,13 +12,37 @@ from carbonline.models.rounding import display
 from carbonline.models.rules.names import ASSURANCES, STAGES
 from carbonline.store import audit, declarations, signing
 from carbonline.store.database import Connection, lock
+from carbonline.store.scan import PublicClaim
 
 FORMAT = "carbonline-declaration/1"
 
 
 def public_form(declaration: Declaration) -> Document:
     """All that a buyer may see. It stops at stage totals: recipes, suppliers, energy and output are confidential."""
-    d, assurance = declaration, declaration.assurance
+    d = declaration
+    return form_of(
+        PublicClaim(
+            id=d.id,
+            plant_id=d.plant_id,
+            plant_name=d.plant_name,
+            product=d.product,
+            product_name=d.product_name,
+            rule=d.rule,
+            cited=d.cited,
+            value=d.value,
+            stages=public_stages(d.result.stages),
+            period_start=d.period.start,
+            issued_on=d.issued_on,
+            valid_until=d.valid_until,
+            assurance=d.assurance,
+            low_carbon=bool(d.low_carbon),
+            example=d.example,
+        )
+    )
+
+
+def form_of(claim: PublicClaim) -> Document:
+    d, assurance = claim, claim.assurance
     return {
         "format": FORMAT,
         "id": d.id,
@@ -28,19 +52,19 @@ def public_form(declaration: Declaration) -> Document:
         "rule": d.rule.id,
         "standard": {"number": asdict(d.cited), "title": asdict(d.rule.standard)},
         "value": display(d.value),
-        "unit": d.unit,
+        "unit": d.rule.unit,
         "unit_name": asdict(d.rule.unit_text),
         "functional_unit": asdict(d.rule.functional_unit),
-        "boundary": asdict(d.boundary),
+        "boundary": asdict(d.rule.boundary_of(d.stages)),
         "stages": [
             {"stage": stage, "name": asdict(STAGES[stage]), "value": display(value)}
-            for stage, value in public_stages(d.result.stages).items()
+            for stage, value in d.stages.items()
         ],
-        "period": {"start": str(d.period.start), "end": str(d.period.end)},
+        "period": {"start": str(d.period_start), "end": str(d.issued_on)},
         "issued_on": str(d.issued_on),
         "valid_until": str(d.valid_until),
         "verification": {**assurance.model_dump(mode="json"), "name": asdict(ASSURANCES[assurance.kind])},
-        "low_carbon": bool(d.low_carbon),
+        "low_carbon": d.low_carbon,
     }
 
 

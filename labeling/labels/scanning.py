@@ -1,51 +1,70 @@
-"""What a scan shows. Only reads, so it can be served from a read-only connection."""
+"""What a scan shows. It reads only through `store.scan`, so it can be served by a role that may read no table."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
-from datetime import datetime
+from datetime import date, datetime
 
-from carbonline.labeling.footprints import today
-from carbonline.labeling.labels.publishing import public_form
+from carbonline.labeling.labels.publishing import form_of
 from carbonline.labeling.labels.signatures import Document
-from carbonline.models.declaration import End, Standing
+from carbonline.labeling.labels.wording import begins_with_production
+from carbonline.models.declaration import End, Standing, end_in_force
+from carbonline.models.periods import Period
 from carbonline.models.rounding import display
 from carbonline.models.rules.names import STATUSES
-from carbonline.store import declarations, plants, signing
+from carbonline.store import scan as public
 from carbonline.store.database import Connection
 from carbonline.store.labels import Label
+from carbonline.store.scan import PublicLabel, PublicStanding
 
 
 def scan(conn: Connection, standing: Standing, label: Label | None, now: datetime) -> Document:
-    """JSON values. An end's own explanation names materials and figures, so it stays out."""
-    plant = plants.get_plant(conn, standing.declaration.plant_id)
-    day = today(plant, now)
-    end = standing.end_on(day)
-    successors, later = [], standing
-    while later.successor:
-        later = declarations.get(conn, plant.id, later.successor)
-        successors.append({**_status(later.end_on(day)), "declaration": public_form(later.declaration)})
+    """As `scan_of`, for a caller who holds the whole declaration."""
+    return scan_of(conn, next(_from(conn, standing.declaration.id)), label, now)
+
+
+def scan_of(conn: Connection, standing: PublicStanding, label: PublicLabel | Label | None, now: datetime) -> Document:
+    """JSON values. The reasons for an end or a pause name materials and figures, so they stay out."""
+    claim, day = standing.claim, now.astimezone(standing.zone).date()
+    checked_at = standing.checked_at and standing.checked_at.astimezone(standing.zone)
+    later = _from(conn, standing.successor)
     return {
-        **_status(end),
+        **_status(standing, day),
         "as_of": str(day),
-        "example": plant.site.example or standing.declaration.example,
-        "declaration": public_form(standing.declaration),
-        "signed": signing.document(conn, plant.id, standing.declaration.id) is not None,
-        "label": label and _label(label, end),
-        "successors": successors,
+        "checked_at": checked_at and checked_at.isoformat(timespec="seconds"),
+        "example": standing.example or claim.example,
+        "declaration": form_of(claim),
+        "from_production_start": begins_with_production(Period(claim.period_start, claim.issued_on)),
+        "signed": standing.signed is not None,
+        "label": label and _label(label, _end(standing, day)),
+        "successors": [{**_status(one, day), "declaration": form_of(one.claim)} for one in later],
     }
 
 
-def _status(end: End | None) -> Document:
+def _from(conn: Connection, declaration_id: str | None) -> Iterator[PublicStanding]:
+    """A declaration and those that followed it."""
+    while declaration_id and (standing := public.standing(conn, declaration_id)):
+        yield standing
+        declaration_id = standing.successor
+
+
+def _end(standing: PublicStanding, day: date) -> End | None:
+    return end_in_force(standing.end, standing.claim.valid_until, day)
+
+
+def _status(standing: PublicStanding, day: date) -> Document:
+    end = _end(standing, day)
     status = end.status if end else "valid"
     return {
         "status": status,
         "status_name": asdict(STATUSES[status]),
+        "paused": standing.paused and end is None,
         "since": end and str(end.since),
         "trigger": end and end.trigger,
         "clause": end and end.clause,
     }
 
 
-def _label(label: Label, end: End | None) -> Document:
+def _label(label: PublicLabel | Label, end: End | None) -> Document:
     pallet = {"pieces": label.pieces, "total_kgco2e": display(label.total_kgco2e), "serials": label.contents}
     return {
         "serial": label.serial or None,

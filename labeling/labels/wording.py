@@ -5,6 +5,7 @@ from datetime import date
 from carbonline.labeling.labels import artwork
 from carbonline.labeling.labels.render.content import Claim, Marking, Style
 from carbonline.models.declaration import Declaration
+from carbonline.models.periods import Period, window
 from carbonline.models.plant import Plant
 from carbonline.models.plant.labels import LabelLanguage, Layout
 from carbonline.models.rounding import display
@@ -31,7 +32,13 @@ def claim_of(plant: Plant, declaration: Declaration, low_carbon: bool) -> Claim:
         assurance_number=d.assurance.number or "",
         low_carbon=low_carbon,
         example=d.example or plant.site.example,
+        from_production_start=begins_with_production(d.period),
     )
+
+
+def begins_with_production(period: Period) -> bool:
+    """Only a product's `production_start` makes a declared period shorter than its year."""
+    return period.start > window(period.end).start
 
 
 def public_url(plant: Plant) -> str:

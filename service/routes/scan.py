@@ -13,14 +13,13 @@ from fastapi.responses import JSONResponse, Response
 from starlette.convertors import StringConvertor, register_url_convertor
 
 from carbonline.labeling.labels import links, publishing
-from carbonline.labeling.labels.scanning import scan
-from carbonline.models.declaration import Standing
+from carbonline.labeling.labels.scanning import scan_of
 from carbonline.models.text import NotFound, Text
 from carbonline.service.scan import page
 from carbonline.service.web import Db, attachment, language_of
-from carbonline.store import declarations, labels, signing
+from carbonline.store import scan
 from carbonline.store.database import Connection, Outage
-from carbonline.store.labels import Label
+from carbonline.store.scan import PublicLabel, PublicStanding
 
 PUBLIC = True
 router = APIRouter(tags=["scan"])
@@ -59,9 +58,10 @@ def scan_label(request: Request, database: Db) -> Response:
     link, depth = links.link_in(request.scope["raw_path"].decode("latin-1").partition("?")[0]) or ("", 1)
     try:
         with database.snapshot() as conn:
-            if (label := labels.by_link(conn, link)) is None:
+            label = scan.label(conn, link)
+            if (standing := scan.standing(conn, label.declaration) if label else None) is None:
                 return _missing(request, 404, _NO_LABEL)
-            return _answer(request, conn, declarations.get(conn, label.plant_id, label.declaration), label, depth)
+            return _answer(request, conn, standing, label, depth)
     except Outage:
         return _missing(request, 503, _UNAVAILABLE)
 
@@ -71,7 +71,7 @@ def public_declaration(request: Request, database: Db, declaration_id: str) -> R
     """A declaration's status, as for a label. `?format=signed` downloads it with its signature."""
     try:
         with database.snapshot() as conn:
-            if (standing := declarations.find(conn, declaration_id)) is None:
+            if (standing := scan.standing(conn, declaration_id)) is None:
                 return _missing(request, 404, _NO_DECLARATION)
             return _answer(request, conn, standing, None, 2)
     except Outage:
@@ -88,13 +88,14 @@ def public_keys(database: Db, plant_id: str) -> Response:
     return _json(keys)
 
 
-def _answer(request: Request, conn: Connection, standing: Standing, label: Label | None, depth: int) -> Response:
-    declaration = standing.declaration
+def _answer(
+    request: Request, conn: Connection, standing: PublicStanding, label: PublicLabel | None, depth: int
+) -> Response:
     if request.query_params.get("format") == "signed":
-        if (document := signing.document(conn, declaration.plant_id, declaration.id)) is None:
+        if standing.signed is None:
             raise NotFound(_UNSIGNED)
-        return _json(document, more=attachment(f"declaration-{declaration.id}.json"))
-    found = scan(conn, standing, label, datetime.now(UTC))
+        return _json(standing.signed, more=attachment(f"declaration-{standing.claim.id}.json"))
+    found = scan_of(conn, standing, label, datetime.now(UTC))
     return _json(found) if _wants_json(request) else page.status(found, language_of(request), "../" * (depth - 1))
 
 

@@ -2,7 +2,7 @@
 SELECT private FROM secrets.private_keys WHERE plant_id = %s;
 
 -- name: public_keys
-SELECT public, created_at, retired_at FROM signing_keys WHERE plant_id = %s ORDER BY retired_at DESC NULLS FIRST;
+SELECT public, created_at, retired_at FROM scan.keys(%s) ORDER BY retired_at DESC NULLS FIRST;
 
 -- name: retire
 UPDATE signing_keys SET retired_at = clock_timestamp() WHERE plant_id = %s AND retired_at IS NULL;

@@ -26,6 +26,7 @@ class Claim:
     low_carbon: bool = False
     example: bool = False
     specimen: bool = False  # a preview, which was never issued
+    from_production_start: bool = False  # the period is less than a year
 
 
 @dataclass(frozen=True)

@@ -24,10 +24,12 @@ class _Fact(NamedTuple):
 
 def facts(claim: Claim, style: Style, area: Area, size: float, gap: float, most: int) -> tuple[list[Shape], float]:
     """The table and its height, from the top of the area. With a `gap`, its rows are ruled."""
+    period = " – ".join(map(str, claim.period))
+    note = style.say(Text("from production start", "自投产起")) if claim.from_production_start else ""
     rows = [
         _Fact(Text("Boundary", "边界"), style.say(claim.boundary)),
         _Fact(Text("Standard", "标准"), " / ".join(style.lines(claim.standard))),
-        _Fact(Text("Period", "周期"), " – ".join(map(str, claim.period))),
+        _Fact(Text("Period", "周期"), f"{period} {note}".strip()),
         _Fact(Text("Verification", "核证"), style.say(claim.assurance), claim.assurance_body, claim.assurance_number),
     ]
     indent = max(width_of(style.say(row.caption), size) for row in rows) + size
@@ -40,7 +42,7 @@ def facts(claim: Claim, style: Style, area: Area, size: float, gap: float, most:
         rows.insert(3, _Fact(Text("Valid until", "有效期至"), day))
         indent = max(indent, width_of(until, size) + size)
         x, width = area.x + indent, area.width - indent
-    if width < width_of(rows[2].text, size):
+    if width < width_of(period, size):
         raise too_small(style)
     shapes: list[Shape] = []
     top = area.y

@@ -1,0 +1,5 @@
+-- name: label
+SELECT * FROM scan.label(%s);
+
+-- name: declaration
+SELECT * FROM scan.declaration(%s);
