@@ -10,6 +10,7 @@ from carbonline.grafana import rules
 from carbonline.grafana.dashboards import FOLDER, all_dashboards
 from carbonline.grafana.settings import PREFIX, GrafanaSettings
 from carbonline.models.text import Lang
+from carbonline.store.writing import write_together
 
 
 def export(folder: Path, settings: GrafanaSettings, lang: Lang, mounted_at: str) -> list[Path]:
@@ -24,9 +25,9 @@ def export(folder: Path, settings: GrafanaSettings, lang: Lang, mounted_at: str)
     }
     for board in all_dashboards(lang):
         files[f"dashboards/carbonline/{board['uid']}.json"] = json.dumps(board, ensure_ascii=False, indent=2) + "\n"
-    for name, content in files.items():
+    for name in files:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(content, "utf-8")
+    write_together({folder / name: content for name, content in files.items()})
     return [folder / name for name in files]
 
 

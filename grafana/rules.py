@@ -34,6 +34,14 @@ _RULES = (
         "(urgency = 0)::int",
     ),
     _Rule(
+        "paused",
+        "critical",
+        Text("Labels are paused", "标签已暂停签发"),
+        Text("The product's dashboard says what would settle it.", "解除条件见该产品的仪表板。"),
+        "products",
+        "paused::int",
+    ),
+    _Rule(
         "near-limit",
         "warning",
         Text("A footprint is near or beyond its limit", "碳足迹接近或超出限值"),

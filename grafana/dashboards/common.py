@@ -9,6 +9,7 @@ OF_PLANT = "plant_id = CHOSEN(plant)"
 OF_PRODUCT = f"{OF_PLANT} AND product = CHOSEN(product)"
 OF_PRODUCT_OR_NONE = f"{OF_PLANT} AND (product IS NULL OR product = CHOSEN(product))"
 IN_RANGE = "$__timeFilter(time)"
+STATUS_OR_PAUSE = "CASE WHEN paused THEN 'paused' ELSE status END AS status"
 # The first half only saves work: it drops old days before their local time is worked out.
 IN_DAYS = f"day >= $__timeFrom()::date - 1 AND {IN_RANGE}"
 
@@ -25,6 +26,7 @@ STATUS = Column(
     Text("Status", "状态"),
     words={
         **{code: (name, _STATUS_COLOURS.get(code, "red")) for code, name in STATUSES.items()},
+        "paused": (Text("Valid, labels paused", "有效，暂停签发"), "orange"),
         "undeclared": (Text("Not declared", "未声明"), "text"),
     },
 )
@@ -45,6 +47,10 @@ DAYS_LEFT = Column(
 
 def share(en: str, zh: str) -> Column:
     return Column(Text(en, zh), "percentunit", 2)
+
+
+MATCHED_EFFECT = share("Matched effect", "匹配后影响")
+MARGIN = share("Margin", "容差")
 
 
 def amount(en: str, zh: str) -> Column:
@@ -84,6 +90,21 @@ def alert_marks(board: Board, condition: str) -> None:
         "orange",
         f"""SELECT time, title_LANG AS text, kind AS tags FROM dashboards.alerts
             WHERE {condition} AND severity <> 'info' AND kind <> 'reminder' AND {IN_RANGE}""",
+    )
+
+
+def pauses_table(board: Board, condition: str) -> None:
+    board.table(
+        Text("Paused labels", "暂停签发的标签"),
+        f"""SELECT product, since::text, detail_LANG AS detail, action_LANG AS action FROM dashboards.pauses
+            WHERE {condition} ORDER BY time, product LIMIT 500""",
+        {
+            "product": PRODUCT,
+            "since": Column(Text("Since", "开始日期")),
+            "detail": REASON,
+            "action": Column(Text("What settles it", "解除条件")),
+        },
+        size=(24, 5),
     )
 
 

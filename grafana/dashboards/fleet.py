@@ -12,6 +12,7 @@ _PRODUCT_LINK = (
 _COUNTS = (
     (Column(Text("Valid", "声明有效")), "status = 'valid'"),
     (Column(Text("Ended", "声明已终止"), steps=BAD_FROM_ONE), "urgency = 0"),
+    (Column(Text("Labels paused", "暂停签发"), steps=BAD_FROM_ONE), "paused"),
     (Column(Text("Need attention", "需要关注"), steps=ODD_FROM_ONE), "urgency = 1"),
     (Column(Text("Expiring in 90 days", "90 天内到期"), steps=ODD_FROM_ONE), "days_to_expiry <= 90"),
     (Column(Text("Not declared", "未声明")), "status = 'undeclared'"),
@@ -24,16 +25,18 @@ def build(lang: Lang) -> Board:
     common.product_variable(board, several=True)
     common.declaration_marks(board)
     for column, condition in _COUNTS:
-        board.stat(column, f"SELECT count(*) FROM dashboards.products WHERE {OF_PRODUCT} AND {condition}")
+        board.stat(column, f"SELECT count(*) FROM dashboards.products WHERE {OF_PRODUCT} AND {condition}", width=3)
     board.stat(
         Column(Text("Unacknowledged alerts", "未确认告警"), steps=ODD_FROM_ONE),
         f"SELECT count(*) FROM dashboards.alerts WHERE {OF_PRODUCT_OR_NONE} AND unacknowledged",
+        width=6,
     )
     board.table(
         Text("Products, worst first", "产品（最需关注的在前）"),
-        f"""SELECT plant_id, product, rule, status, value, declared_value, unit, change, headroom, days_to_expiry,
-                   warnings, complete::text, last_data_day::text
-            FROM dashboards.products WHERE {OF_PRODUCT} ORDER BY urgency, headroom, plant_id, product, rule""",
+        f"""SELECT plant_id, product, rule, {common.STATUS_OR_PAUSE}, value, declared_value, unit, change,
+                   matched_effect, margin, headroom, days_to_expiry, warnings, complete::text, last_data_day::text
+            FROM dashboards.products WHERE {OF_PRODUCT}
+            ORDER BY urgency, paused DESC, headroom, plant_id, product, rule""",
         {
             "plant_id": common.PLANT,
             "product": common.PRODUCT._replace(link=_PRODUCT_LINK),
@@ -43,6 +46,8 @@ def build(lang: Lang) -> Board:
             "declared_value": amount("Declared", "声明值"),
             "unit": common.UNIT,
             "change": share("Change", "较声明值"),
+            "matched_effect": common.MATCHED_EFFECT,
+            "margin": common.MARGIN,
             "headroom": common.HEADROOM,
             "days_to_expiry": common.DAYS_LEFT,
             "warnings": Column(Text("Warnings", "预警数"), steps=ODD_FROM_ONE),
@@ -51,6 +56,7 @@ def build(lang: Lang) -> Board:
         },
         size=(24, 10),
     )
+    common.pauses_table(board, OF_PRODUCT)
     board.chart(
         share("Rolling against declared value", "滚动值较声明值的变化"),
         f"""SELECT time, plant_id || ' · ' || product || ' · ' || rule AS metric, change AS value

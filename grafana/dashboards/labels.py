@@ -26,7 +26,7 @@ def build(lang: Lang) -> Board:
     )
     board.stat(_AFTER_END, f"SELECT coalesce(sum(after_end), 0) {labels}", about=_WHY_AFTER)
     board.stat(
-        Column(Text("Serials refused a label", "被拒发标签的序列号"), "locale", steps=ODD_FROM_ONE),
+        Column(Text("Serials without a label", "尚无标签的序列号"), "locale", steps=ODD_FROM_ONE),
         f"SELECT coalesce(sum(serials), 0) FROM dashboards.held_labels WHERE {OF_PRODUCT}",
     )
     board.stat(amount("Waiting to print", "等待打印"), f"{jobs} AND state IN ('queued', 'sending')")
@@ -34,6 +34,7 @@ def build(lang: Lang) -> Board:
         Column(Text("Prints to look into", "待处理的打印任务"), "locale", steps=ODD_FROM_ONE),
         f"{jobs} AND state IN ('unknown', 'refused')",
     )
+    common.pauses_table(board, OF_PRODUCT)
     board.chart(
         amount("Labels a day", "每日签发标签"),
         f"SELECT time, product AS metric, sum(labels) AS value {labels} AND {IN_DAYS} GROUP BY 1, 2 ORDER BY time",

@@ -15,18 +15,23 @@ _SERIES = {
     "band_low": Column(Text("Lower limit", "下限"), dashed="red"),
 }
 _BAND = Text(
-    "A crossing is no verdict: the rule judges the year or single months, and leaves factor updates out of drift.",
-    "越过限值线不等于声明失效：规则只判定滚动一年或单月中的一种，且偏离不含排放因子更新的影响。",
+    "These are the figures as booked, so a crossing is no verdict. Drift is judged on the matched effect less its"
+    " margin, for the year or for single months, and without factor updates.",
+    "图中为按入账计算的数值，越过限值线不等于声明失效。偏离按匹配后影响扣除容差判定（滚动一年或单月），且不含排放因子更新的影响。",
 )
 _FIGURES = (
-    ("status", common.STATUS),
+    (common.STATUS_OR_PAUSE, common.STATUS),
     ("value", amount("Rolling, ${unit}", "滚动值（${unit}）")),
     ("declared_value", amount("Declared, ${unit}", "声明值（${unit}）")),
     ("complete::text", common.COMPLETE),
-    ("activity_effect", share("Activity effect", "活动数据影响")),
-    ("factor_effect", share("Factor effect", "因子影响")),
     ("headroom", common.HEADROOM),
     ("days_to_expiry", common.DAYS_LEFT),
+)
+_EFFECTS = (
+    ("activity_effect", share("Activity effect, as booked", "活动数据影响（按入账）")),
+    ("matched_effect", common.MATCHED_EFFECT),
+    ("margin", common.MARGIN),
+    ("factor_effect", share("Factor effect", "因子影响")),
 )
 
 
@@ -42,8 +47,10 @@ def build(lang: Lang) -> Board:
     board.variable("unit", common.UNIT.title, f"SELECT unit FROM dashboards.products WHERE {_OF_RULE}")
     common.declaration_marks(board, _OF_RULE)
     common.alert_marks(board, OF_PRODUCT)
-    for name, column in _FIGURES:
-        board.stat(column, f"SELECT {name} FROM dashboards.products WHERE {_OF_RULE}", width=6)
+    for row in (_FIGURES, _EFFECTS):
+        for name, column in row:
+            board.stat(column, f"SELECT {name} FROM dashboards.products WHERE {_OF_RULE}", width=24 // len(row))
+    common.pauses_table(board, _OF_RULE)
     for span, column in (
         ("rolling", amount("Rolling year, ${unit}", "滚动一年碳足迹（${unit}）")),
         ("month", amount("Each month alone, ${unit}", "单月碳足迹（${unit}）")),
