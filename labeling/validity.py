@@ -1,25 +1,42 @@
-"""Looking at declarations, and recording their ends."""
+"""Looking at declarations, and recording their ends and pauses."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
+from carbonline.labeling import clock, pauses
 from carbonline.labeling.exchange import upstream
 from carbonline.labeling.footprints import today
+from carbonline.models.alerts import Finding
 from carbonline.models.declaration import Declaration, End, Standing
 from carbonline.models.events import Change
 from carbonline.models.factors import Factor
 from carbonline.models.footprint import Books
 from carbonline.models.periods import Period, window
 from carbonline.models.plant import Plant
+from carbonline.models.review.silence import silent_sources
 from carbonline.models.text import Refusal, Text
 from carbonline.models.validity import Look, ReportedChange, Situation, assess
 from carbonline.models.validity.announcement import alert_of
-from carbonline.store import alerts, books, declarations, events, factors, findings, meters, stale
+from carbonline.store import (
+    alerts,
+    books,
+    checks,
+    confirmations,
+    declarations,
+    events,
+    factors,
+    findings,
+    heard,
+    labels,
+    meters,
+    stale,
+)
+from carbonline.store.checks import Pause
 from carbonline.store.database import Connection, lock
 from carbonline.store.loading import is_loading
 
-SYSTEM = "carbonline"
+SYSTEM = pauses.SYSTEM
 _FARTHEST = timedelta(days=3660)
 
 
@@ -72,10 +89,22 @@ def situation_of(
     # Read before the ledger, so that no source counts as heard whose data the books lack.
     last_heard = events.last_heard(conn, plant.id) if plant.sources else {}
     last_read = meters.last_read(conn, plant.id) if has_cadence else {}
+    plant_heard_on = heard.last_event_day(conn, plant, day)
+    silent = silent_sources(plant, last_heard, now, declaration.product)
     if loaded is None or loaded.plant is not plant or span.start not in loaded.span or span.end not in loaded.span:
         loaded = books.load(conn, plant, [declaration.product], span)
-    known = [*factors.all_factors(conn, plant.id), *supposed]
-    return Situation(loaded, known, now, reported_changes(conn, plant, declaration.product), last_heard, last_read)
+    return Situation(
+        books=loaded,
+        factors=[*factors.all_factors(conn, plant.id), *supposed],
+        now=now,
+        changes=reported_changes(conn, plant, declaration.product),
+        last_heard=last_heard,
+        last_read=last_read,
+        confirmations=confirmations.all_for(conn, plant.id),
+        plant_heard_on=plant_heard_on,
+        labelled_on=labels.days_issued(conn, plant.id, declaration.id, day),
+        sent_by={source: heard.sent_by(conn, plant, source) for source in silent},
+    )
 
 
 def look(
@@ -125,39 +154,80 @@ def recheck(
     now: datetime | None = None,
     loaded: Books | None = None,
 ) -> list[Look]:
-    """Judge a product's latest declarations today, and record ends, audit entries, alerts and warnings.
+    """Judge a product's latest declarations today, and record ends, pauses, audit entries, alerts and warnings.
 
     Call it in `Database.transaction()`: a snapshot would not see an end recorded while it waited for the lock.
     """
     lock_product(conn, plant.id, product)
     now = now or datetime.now(UTC)
-    day, looks = today(plant, now), []
+    behind = _check_clock(conn, plant, product, now)
+    looks = []
     for standing in latest(conn, plant, product):
         declaration = standing.declaration
         if rule not in (None, declaration.rule.id):
             continue
-        found = assess(declaration, situation_of(conn, plant, declaration, day, now, loaded=loaded), day, standing.end)
-        if found.end and not standing.end:
-            found = _confirmed(conn, plant, declaration, day, now)
+        before = checks.pause_of(conn, declaration.id)
+        wrong_clock = behind or clock.before_issue(declaration, today(plant, now))
+        found = _judge(conn, plant, standing, now, wrong_clock, loaded)
+        if not standing.end and (found.end or found.paused != bool(before)):
+            found = _confirmed(conn, plant, standing, now, wrong_clock, before)
         found = _with_upstream(conn, found)
         if found.provisional:
-            stale.mark(conn, plant.id, [(day, "product", product)])
-        elif found.end and not standing.end:
-            record_end(conn, declaration, found.end, actor)
-        elif not found.end:
-            scope = _scope(declaration)
-            findings.sync(conn, plant.id, scope, found.warnings, product=product, declaration=declaration.id)
-        declarations.save_check(conn, found)
+            stale.mark(conn, plant.id, [(found.day, "product", product)])
+        elif found.end:
+            if not standing.end:
+                record_end(conn, declaration, found.end, actor)
+            checks.save(conn, found)
+        else:
+            if not wrong_clock:
+                scope = _scope(declaration)
+                findings.sync(conn, plant.id, scope, found.warnings, product=product, declaration=declaration.id)
+            pauses.record(conn, found, before)
         looks.append(found)
     return looks
 
 
-def _confirmed(conn: Connection, plant: Plant, declaration: Declaration, day: date, now: datetime) -> Look:
-    """An end is for good, so it rests only on what was read under the lock while no bulk load was half done."""
+def trust_clock(conn: Connection, plant: Plant, product: str, now: datetime | None = None) -> None:
+    """Under the product's lock, before an act of a person that is dated for good."""
+    if behind := _check_clock(conn, plant, product, now or datetime.now(UTC)):
+        raise Refusal(Text.join([behind.detail, behind.action]))
+
+
+def _check_clock(conn: Connection, plant: Plant, product: str, now: datetime) -> Finding | None:
+    """Returns the proof that it is behind. Failing that, it undoes what a clock that was ahead recorded."""
+    behind = clock.behind(conn, plant, now)
+    if behind is None:
+        clock.correct_early_ends(conn, plant, product, now)
+    return behind
+
+
+def _judge(
+    conn: Connection,
+    plant: Plant,
+    standing: Standing,
+    now: datetime,
+    wrong_clock: Finding | None,
+    loaded: Books | None = None,
+) -> Look:
+    """A clock that is behind neither gets back before a recorded end nor dates a label."""
+    declaration, end = standing.declaration, standing.end
+    day = max(today(plant, now), declaration.issued_on if wrong_clock else date.min, end.since if end else date.min)
+    found = assess(declaration, situation_of(conn, plant, declaration, day, now, loaded=loaded), day, end)
+    return replace(found, pauses=(wrong_clock, *found.pauses)) if wrong_clock and not found.end else found
+
+
+def _confirmed(
+    conn: Connection, plant: Plant, standing: Standing, now: datetime, wrong_clock: Finding | None, before: Pause | None
+) -> Look:
+    """An end, and a pause's start or lifting, rest only on what was read under the lock with no bulk load half done."""
     was_loading = is_loading(conn, plant.id)
-    found = assess(declaration, situation_of(conn, plant, declaration, day, now), day)
-    rests_on_ledger = found.trigger in ("drift", "sustained_drift")
-    return replace(found, provisional=rests_on_ledger and (was_loading or is_loading(conn, plant.id)))
+    found = _judge(conn, plant, standing, now, wrong_clock)
+    half_loaded = was_loading or is_loading(conn, plant.id)
+    if found.end:
+        return replace(found, provisional=half_loaded and found.trigger in ("drift", "sustained_drift"))
+    if half_loaded and found.paused != bool(before):
+        return replace(found, provisional=True, pauses=before.reasons if before else found.pauses)
+    return found
 
 
 def _scope(declaration: Declaration) -> str:
@@ -168,6 +238,7 @@ def record_end(conn: Connection, declaration: Declaration, end: End, actor: str,
     """Under the product's lock."""
     if is_latest:
         findings.retire(conn, declaration.plant_id, _scope(declaration))
+    pauses.give_way(conn, declaration)
     number = declarations.record(conn, declaration, end, actor)
     if end.status != "superseded":
         alerts.record(conn, declaration.plant_id, alert_of(declaration, end, number))

@@ -92,6 +92,12 @@ def acknowledge(conn: Connection, plant_id: str, alert_id: int, actor: str) -> R
         return get(conn, plant_id, alert_id)
 
 
+def acknowledge_kind(conn: Connection, plant_id: str, declaration: str, kind: str, actor: str) -> None:
+    """Acknowledge a declaration's alerts of one kind, once what they told of is over."""
+    for (alert_id,) in conn.execute(_SQL.unacknowledged_of_kind, [plant_id, declaration, kind]).fetchall():
+        acknowledge(conn, plant_id, alert_id, actor)
+
+
 def remind(conn: Connection, plant_id: str, every_hours: int) -> None:
     """Repeat each critical alert until it is acknowledged or its declaration reinstated, without making up rounds."""
     for content, age in conn.execute(_SQL.unanswered, [plant_id]).fetchall():

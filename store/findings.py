@@ -115,7 +115,7 @@ def settle(conn: Connection, plant_id: str, products: Collection[str]) -> None:
                 _SQL.close_quiet, values | {"scope": scope}
             ).fetchall():
                 finding = Finding.from_json(content)
-                # A warning that went because its declaration ended has come true, not cleared.
+                # A warning that went because its declaration ended or its labels paused has come true, not cleared.
                 if finding.clears and not ended:
                     alerts.record(conn, plant_id, cleared(finding.alert(_key(number), product, declaration)))
 

@@ -103,6 +103,12 @@ def count_issued(conn: Connection, plant_id: str, declaration: str, since: date 
     return int(scalar(conn.execute(_SQL.count_issued, [plant_id, declaration, since])))
 
 
+def days_issued(conn: Connection, plant_id: str, declaration: str, through: date) -> list[date]:
+    """The days on which new labels were issued under a declaration, in order."""
+    values = {"plant": plant_id, "declaration": declaration, "through": through}
+    return [day for (day,) in conn.execute(_SQL.days_issued, values)]
+
+
 def add_sightings(conn: Connection, plant_id: str, timed: Timed, event: Production | Shipment) -> None:
     """Keep the batch and the shipment of an event's serials, for recall lists."""
     shipped = isinstance(event, Shipment)

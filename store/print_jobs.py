@@ -13,6 +13,11 @@ _SQL = Statements("print_jobs")
 
 State = Literal["queued", "sending", "sent", "unknown", "refused", "resent", "dismissed"]
 
+_PAUSED = Text(
+    "This product's labels are paused. The job prints by itself when the pause lifts.",
+    "该产品的标签已暂停签发。暂停解除后，本任务将自动打印。",
+)
+
 
 class Job(NamedTuple):
     id: int
@@ -28,11 +33,12 @@ class Job(NamedTuple):
     queued_at: datetime
     changed_at: datetime
     reason: Text | None
+    paused: bool = False  # it is queued, and waits for a pause to lift
 
 
 def _job(row: Sequence[Any]) -> Job:
-    *fields, en, zh = row
-    return Job._make([*fields, Text(en, zh) if en else None])
+    *fields, en, zh, paused = row
+    return Job._make([*fields, _PAUSED if paused else Text(en, zh) if en else None, paused])
 
 
 def add(
@@ -51,10 +57,17 @@ def find(
     limit: int | None = None,
     offset: int = 0,
     oldest_first: bool = False,
+    with_paused: bool = True,
 ) -> list[Job]:
     values = {"plant": plant_id, "printer": printer, "state": state, "ids": None if ids is None else list(ids)}
-    order = {"oldest_first": oldest_first, "limit": limit, "offset": offset}
+    order = {"oldest_first": oldest_first, "limit": limit, "offset": offset, "with_paused": with_paused}
     return [_job(row) for row in conn.execute(_SQL.find, values | order, prepare=False)]
+
+
+def next_for(conn: Connection, plant_id: str, printer: str) -> Job | None:
+    """The oldest that is queued. One product's pause holds up no other."""
+    found = find(conn, plant_id, printer=printer, state="queued", limit=1, oldest_first=True, with_paused=False)
+    return found[0] if found else None
 
 
 def count(conn: Connection, plant_id: str, *, printer: str | None = None, state: State | None = None) -> int:
@@ -80,6 +93,11 @@ def move(
     """Change the jobs that are still in the old state, and return those."""
     said = (reason.en, reason.zh) if reason else (None, None)
     return [row[0] for row in conn.execute(_SQL.move, [new, *said, plant_id, list(ids), old])]
+
+
+def queue_refused(conn: Connection, plant_id: str, reason: Text) -> None:
+    """Put back the jobs that were refused for a reason which has proved false."""
+    conn.execute(_SQL.queue_refused, [plant_id, reason.en])
 
 
 def queued_by_declaration(conn: Connection, plant_id: str, printer: str) -> dict[str, list[int]]:

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 from carbonline.labeling import validity
-from carbonline.labeling.labels.issuing import NotYet, try_issue
+from carbonline.labeling.labels.issuing import Ended, NotYet, try_issue
 from carbonline.labeling.labels.orders import Order
+from carbonline.labeling.pauses import Paused
 from carbonline.models.events import Production, Shipment
 from carbonline.models.postings import Timed
 from carbonline.models.text import NotFound, Refusal, Text
 from carbonline.store import audit, events, label_events, labels, plants
 from carbonline.store.database import Connection, Database
-from carbonline.store.label_events import Waiting
+from carbonline.store.label_events import HeldBy, Waiting
 
 
 def issue_next(database: Database) -> bool:
@@ -87,6 +88,9 @@ def _handle(conn: Connection, waiting: Waiting, *, may_wait: bool = False) -> bo
     outcome = try_issue(conn, plant, order, f"event:{timed.id}")
     if isinstance(outcome, NotYet) and may_wait:
         label_events.put_off(conn, waiting)
+    elif isinstance(outcome, Paused | Ended):
+        by: HeldBy = "pause" if isinstance(outcome, Paused) else "end"
+        label_events.hold(conn, waiting, product, len(new), outcome.text, declaration=outcome.declaration, by=by)
     elif isinstance(outcome, Refusal):
         label_events.hold(conn, waiting, product, len(new), outcome.text)
     return not isinstance(outcome, Refusal)

@@ -14,8 +14,9 @@ from carbonline.labeling.labels import links, publishing, wording
 from carbonline.labeling.labels.orders import MOST_REASONS, Order, check_order, layout_of, printer_of
 from carbonline.labeling.labels.render import layout
 from carbonline.labeling.labels.render.content import Claim, Marking, Style
-from carbonline.labeling.labels.render.formats import Format, check_format, encode
+from carbonline.labeling.labels.render.formats import Format, check_format, encode, encode_in_chunks
 from carbonline.labeling.labels.render.shapes import Drawing
+from carbonline.labeling.pauses import Paused
 from carbonline.models.declaration import Standing
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text, shown
@@ -28,10 +29,23 @@ Clock = Callable[[], datetime]
 
 
 class NotYet(Refusal):
-    """The figures show an end, but data are still loading and may undo it."""
+    """The figures show an end or a pause, but data are still loading and may undo it."""
 
     def __init__(self, look: Look) -> None:
-        super().__init__(Text.join([look.explanation, Text("Try again shortly.", "请稍后重试。")]))
+        product = look.declaration.product
+        doubt = Text(
+            f"Data are being loaded, and so far they leave the claim of {product} in doubt.",
+            f"数据正在导入，目前已导入的部分尚不足以判定 {product} 的声明。",
+        )
+        cause = look.explanation if look.end else doubt
+        super().__init__(Text.join([cause, Text("Try again shortly.", "请稍后重试。")]))
+
+
+class Ended(Refusal):
+    def __init__(self, look: Look) -> None:
+        remedy = Text("No label is issued until the product is declared again.", "重新声明之前不再签发标签。")
+        super().__init__(Text.join([look.explanation, remedy]))
+        self.declaration = look.declaration.id
 
 
 def utc_now() -> datetime:
@@ -66,6 +80,10 @@ class Issued:
     def file(self, kind: Format) -> bytes:
         return encode(self.drawings(), kind)
 
+    def chunks(self, kind: Format) -> Iterator[bytes]:
+        """The same file. ZPL is drawn as it is read, so that a long run never lies in memory whole."""
+        return encode_in_chunks(self.drawings(), kind)
+
     def summary(self) -> dict[str, object]:
         """JSON values."""
         each = [
@@ -83,7 +101,7 @@ class Issued:
 
 
 def issue(database: Database, plant_id: str | None, order: Order, actor: str, *, clock: Clock = utc_now) -> Issued:
-    """All of an order's labels, or none. An end that the check finds is committed even though they are refused."""
+    """All of an order's labels, or none. An end or a pause that the check finds is committed all the same."""
     with database.transaction() as conn:
         outcome = try_issue(conn, plants.get_plant(conn, plant_id), order, actor, clock=clock)
     if isinstance(outcome, Refusal):
@@ -122,8 +140,9 @@ def _valid(conn: Connection, plant: Plant, order: Order, known: dict[str, Label]
     if looks[0].provisional:
         raise NotYet(looks[0])
     if looks[0].end:
-        remedy = Text("No label is issued until the product is declared again.", "重新声明之前不再签发标签。")
-        raise Refusal(Text.join([looks[0].explanation, remedy]))
+        raise Ended(looks[0])
+    if looks[0].paused:
+        raise Paused(looks[0])
     return looks[0]
 
 

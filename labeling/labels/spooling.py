@@ -31,19 +31,31 @@ _BUSY = Text(
 _INTERRUPTED = Text("Sending was interrupted by a stop or a database outage.", "发送因进程停止或数据库故障而中断。")
 
 
-def send_next(database: Database, plant_id: str, name: str, *, clock: Clock = utc_now) -> Outcome:
-    """Deal with a printer's oldest job. `idle` also where another process is serving the printer."""
+def send_next(
+    database: Database, plant_id: str, name: str, *, clock: Clock = utc_now, is_monitored: bool = False
+) -> Outcome:
+    """Deal with a printer's oldest job that no pause holds. `idle` also where another process is serving the printer.
+
+    Unless a monitor runs to lift pauses, it looks at them itself when nothing else is left to send.
+    """
     with database.connection() as conn, print_jobs.sole_sender(conn, plant_id, name) as is_sole:
         if not is_sole:
             return "idle"
         # Whoever marked these held the printer, and has lost it.
         orphans = [job.id for job in print_jobs.find(conn, plant_id, printer=name, state="sending")]
         print_jobs.move(conn, plant_id, orphans, "sending", "unknown", Text.join([_INTERRUPTED, _SEE_PRINTER]))
-        jobs = print_jobs.find(conn, plant_id, printer=name, state="queued", limit=1, oldest_first=True)
-        if not jobs:
+        job = print_jobs.next_for(conn, plant_id, name)
+        if job is None and not is_monitored:
+            for declaration in print_jobs.queued_by_declaration(conn, plant_id, name):
+                _check_again(conn, plant_id, declaration, clock)
+            job = print_jobs.next_for(conn, plant_id, name)
+        if job is None:
             return "idle"
-        plant, job = plants.get_plant(conn, plant_id), jobs[0]
-        if ended := declarations.get(conn, plant_id, job.declaration).how_it_ended:
+        plant = plants.get_plant(conn, plant_id)
+        if _how_it_ended(conn, plant_id, job):
+            # The end may be one that a wrong clock recorded.
+            _check_again(conn, plant_id, job.declaration, clock)
+        if ended := _how_it_ended(conn, plant_id, job):
             doomed = print_jobs.queued_by_declaration(conn, plant_id, name).get(job.declaration, [])
             print_jobs.move(conn, plant_id, doomed, "queued", "refused", ended)
             return "done"
@@ -55,6 +67,17 @@ def send_next(database: Database, plant_id: str, name: str, *, clock: Clock = ut
             return "trouble"
         with link:
             return _send(conn, plant, printer, job, link, clock)
+
+
+def _how_it_ended(conn: Connection, plant_id: str, job: Job) -> Text | None:
+    return declarations.get(conn, plant_id, job.declaration).how_it_ended
+
+
+def _check_again(conn: Connection, plant_id: str, declaration_id: str, clock: Clock) -> None:
+    plant, declaration = plants.get_plant(conn, plant_id), declarations.get(conn, plant_id, declaration_id).declaration
+    if declaration.product in plant.products:
+        with conn.transaction():
+            validity.recheck(conn, plant, declaration.product, rule=declaration.rule.id, now=clock())
 
 
 def _offline(error: OSError | Refusal) -> Text:
@@ -99,14 +122,16 @@ def _send(conn: Connection, plant: Plant, printer: Printer, job: Job, link: sock
 
 
 def _checked_label(conn: Connection, plant: Plant, printer: Printer, job: Job, clock: Clock) -> bytes | None:
-    """None where midnight passed meanwhile, so that the check is out of date."""
+    """None where the job stays queued: labels are paused, or midnight has passed since the check."""
     validity.lock_product(conn, plant.id, job.product)
     declaration = declarations.get(conn, plant.id, job.declaration).declaration
     look = validity.recheck(conn, plant, job.product, rule=declaration.rule.id, now=clock())[0]
-    if ended := declarations.get(conn, plant.id, job.declaration).how_it_ended:
+    if ended := _how_it_ended(conn, plant.id, job):
         raise Refusal(ended)
-    if look.end:
+    if look.provisional:
         raise NotYet(look)
+    if look.paused:
+        return None
     label = labels.get(conn, plant.id, job.label)
     claim = wording.claim_of(plant, declaration, label.low_carbon and look.low_carbon)
     style = wording.style_of(conn, plant, job.product, look.day, job.layout, job.language, printer.dpi)

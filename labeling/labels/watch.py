@@ -1,4 +1,4 @@
-"""Warnings about labels that wait for a printer or a person."""
+"""Warnings about labels that wait for a printer or a person. A pause has its own alert."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -16,7 +16,7 @@ def report_troubles(conn: Connection, plant_id: str, now: datetime) -> None:
 
 
 def _of_events(conn: Connection, plant_id: str) -> Iterator[Finding]:
-    for product, count in label_events.held_by_product(conn, plant_id).items():
+    for product, count in label_events.held_by_product(conn, plant_id, with_paused=False).items():
         yield Finding(
             "labels_held",
             product,
@@ -31,16 +31,16 @@ def _of_events(conn: Connection, plant_id: str) -> Iterator[Finding]:
 
 def _of_printers(conn: Connection, plant_id: str, now: datetime) -> Iterator[Finding]:
     for name, counts in print_jobs.open_counts(conn, plant_id).items():
-        for job in print_jobs.find(conn, plant_id, printer=name, state="queued", limit=1, oldest_first=True):
-            if job.reason and now - job.queued_at >= _PATIENCE:
-                waiting = counts.get("queued", 1)
-                yield Finding(
-                    "printer_offline",
-                    name,
-                    Text(f"Printer {name} is not printing", f"打印机 {name} 未在打印"),
-                    Text(f"Labels waiting for it: {waiting:,}. None is lost.", f"{waiting:,} 张标签在排队，不会丢失。"),
-                    job.reason,
-                )
+        job = print_jobs.next_for(conn, plant_id, name)
+        if job and job.reason and now - job.queued_at >= _PATIENCE:
+            waiting = counts.get("queued", 1)
+            yield Finding(
+                "printer_offline",
+                name,
+                Text(f"Printer {name} is not printing", f"打印机 {name} 未在打印"),
+                Text(f"Labels waiting for it: {waiting:,}. None is lost.", f"{waiting:,} 张标签在排队，不会丢失。"),
+                job.reason,
+            )
         unknown, refused = counts.get("unknown", 0), counts.get("refused", 0)
         if unknown or refused:
             yield Finding(

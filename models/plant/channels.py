@@ -54,8 +54,9 @@ class Channel(Section):
         return tuple(dict.fromkeys(self.to)) or ("",)
 
     def wants(self, alert: Alert) -> bool:
-        # Whoever heard a warning also hears that it cleared.
-        severity = "warning" if alert.kind == "cleared" else alert.severity
+        # Whoever heard a warning also hears that it cleared, and whoever heard of a pause that it lifted.
+        heard_as: dict[str, Severity] = {"cleared": "warning", "resumed": "critical"}
+        severity = heard_as.get(alert.kind, alert.severity)
         if SEVERITIES.index(severity) < SEVERITIES.index(self.min_severity):
             return False
         if alert.product is None:

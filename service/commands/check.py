@@ -12,6 +12,8 @@ from carbonline.service.console import AsOf, JsonFlag, PlantOption, print_indent
 from carbonline.service.wiring import local_actor, open_database
 from carbonline.store import plants
 
+_PAUSED = Text("Paused", "暂停签发")
+
 
 def command(
     product: Annotated[str | None, typer.Argument(metavar="[PRODUCT]", help="All products by default.")] = None,
@@ -19,7 +21,7 @@ def command(
     plant: PlantOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Judge the latest declarations. With --as-of it only looks; without, it records ends and raises alerts."""
+    """Judge the latest declarations. With --as-of it only looks; without, it records ends and pauses, and alerts."""
     looks: list[Look] = []
     with open_database() as database:
         with database.snapshot() as conn:
@@ -41,6 +43,21 @@ def command(
 
 
 def _print(looks: list[Look]) -> None:
+    _print_statuses(looks)
+    if watched := [look for look in looks if not look.end]:
+        say("")
+        _print_matching(watched)
+    for look in looks:
+        if look.end:
+            say("\n" + words(look.explanation))
+            print_indented(look.end.causes)
+        for finding in (*look.pauses, *look.warnings):
+            say(f"\n! {words(finding.title)}" + (f" ({finding.clause})" if finding.clause else ""))
+            print_indented([finding.detail, finding.action], "  ")
+            print_indented(finding.causes)
+
+
+def _print_statuses(looks: list[Look]) -> None:
     headers = [
         ("Product", "产品"),
         ("Rule", "规则"),
@@ -54,7 +71,7 @@ def _print(looks: list[Look]) -> None:
         (
             look.declaration.product,
             look.declaration.rule.id,
-            STATUSES[look.status],
+            _PAUSED if look.paused else STATUSES[look.status],
             display(look.declaration.value),
             display(look.rolling.value if look.rolling.complete else None),
             percent(look.activity_effect, signed=True),
@@ -63,11 +80,25 @@ def _print(looks: list[Look]) -> None:
         for look in looks
     ]
     print_table([Text(*header) for header in headers], rows, numeric=(3, 4, 5, 6))
-    for look in looks:
-        if look.end:
-            say("\n" + words(look.explanation))
-            print_indented(look.end.causes)
-        for warning in look.warnings:
-            say(f"\n! {words(warning.title)}" + (f" ({warning.clause})" if warning.clause else ""))
-            print_indented([warning.detail, warning.action], "  ")
-            print_indented(warning.causes)
+
+
+def _print_matching(looks: list[Look]) -> None:
+    """What drift is judged on."""
+    headers = [
+        ("Product", "产品"),
+        ("Rule", "规则"),
+        ("Matched effect", "匹配后影响"),
+        ("Margin", "容差"),
+        ("Limit down", "下降限值"),
+        ("Limit up", "上升限值"),
+    ]
+    rows = [
+        (
+            look.declaration.product,
+            look.declaration.rule.id,
+            percent(look.matched_effect, signed=True),
+            *map(percent, (look.margin, *look.band)),
+        )
+        for look in looks
+    ]
+    print_table([Text(*header) for header in headers], rows, numeric=(2, 3, 4, 5))

@@ -1,8 +1,6 @@
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -13,6 +11,7 @@ from carbonline.models.plant.labels import LabelLanguage, Layout
 from carbonline.models.text import Refusal, Text
 from carbonline.service.console import JsonFlag, PlantOption, ProductArgument, RuleOption, print_json, say, say_written
 from carbonline.service.wiring import local_actor, open_database
+from carbonline.store.writing import NotWritten, whole_file
 
 if TYPE_CHECKING:
     from carbonline.labeling.labels.issuing import Issued
@@ -57,13 +56,23 @@ def command(
     serials = [*(serial or ()), *(serial_range(*span) if span else ()), *(read_serials(listed) if listed else ())]
     order = Order(product, serials, batch, pallet, pieces, rule, layout, lang, int(dpi) if dpi else None, printer, kind)
     issued = None
-    with open_database() as database, _whole_or_not_at_all(out) if out else nullcontext() as file:
-        if preview and file:
-            file.write(_preview(database, plant, order))
-        else:
-            issued = issue(database, plant, order, local_actor())
-            if file and kind:
-                file.write(issued.file(kind))
+    if out and (out.is_dir() or not out.parent.is_dir()):
+        cause = Text("is not a file in an existing folder. Correct --out.", "不是现有文件夹中的文件，请更正 --out。")
+        raise Refusal(cause.at(str(out)))
+    with open_database() as database:
+        try:
+            # Opened first, so that nothing is issued for a place that cannot be written to.
+            with whole_file(out) if out else nullcontext() as file:
+                if preview and file:
+                    file.write(_preview(database, plant, order))
+                else:
+                    issued = issue(database, plant, order, local_actor())
+                    if file and kind:
+                        file.writelines(issued.chunks(kind))
+        except NotWritten as failure:
+            if issued is None:
+                raise
+            raise NotWritten(*failure.reasons, _issued_anyway(issued, printer)) from None
     if as_json:
         print_json({**(issued.summary() if issued else {"url": None}), "file": out and str(out)})
         return
@@ -73,19 +82,20 @@ def command(
         say_written(out)
 
 
-@contextmanager
-def _whole_or_not_at_all(path: Path) -> Iterator[IO[bytes]]:
-    """Opened before anything is issued. A line may be watching the folder, so the name appears only when complete."""
-    draft = path.with_name(f".label-{os.getpid()}.part")
-    if path.is_dir() or not path.parent.is_dir():
-        cause = Text("is not a file in an existing folder. Correct --out.", "不是现有文件夹中的文件，请更正 --out。")
-        raise Refusal(cause.at(str(path)))
-    try:
-        with draft.open("wb") as file:
-            yield file
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+def _issued_anyway(issued: "Issued", printer: str | None) -> Text:
+    count, first, last = len(issued.labels), issued.labels[0].marking, issued.labels[-1].marking
+    names = " … ".join(dict.fromkeys(marking.serial or marking.batch for marking in (first, last)))
+    queued = Text(f"They are queued for {printer} too.", f"它们也已加入 {printer} 的队列。")
+    again = Text(
+        f"To get the file, run the command again{' without --printer' if printer else ''}:"
+        " it reprints the same labels, with the same links.",
+        f"如需文件，请{'去掉 --printer 后' if printer else ''}重新运行本命令：将补打同样的标签，链接不变。",
+    )
+    head = Text(
+        f"The labels were issued and are on record ({count:,}: {names}), but their file was not written.",
+        f"标签已签发并记录（共 {count:,} 张：{names}），但文件未能写入。",
+    )
+    return Text.join([head, *[queued] * bool(printer), again])
 
 
 def _preview(database: "Database", plant_id: str | None, order: Order) -> bytes:

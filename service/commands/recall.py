@@ -10,6 +10,7 @@ from carbonline.service.console import JsonFlag, PlantOption, language, print_js
 from carbonline.service.wiring import open_database
 from carbonline.store import declarations, plants
 from carbonline.store.database import Connection
+from carbonline.store.writing import write_whole
 
 
 def command(
@@ -26,7 +27,7 @@ def command(
         chosen = plants.get_plant(conn, plant)
         found = recall_list(conn, chosen, _last_ended(conn, chosen, name) if name in chosen.products else name)
     if out:
-        out.write_bytes((found.csv if out.suffix.lower() == ".csv" else found.xlsx)(lang or language()))
+        write_whole(out, (found.csv if out.suffix.lower() == ".csv" else found.xlsx)(lang or language()))
     if as_json:
         print_json(found.summary())
         return

@@ -21,7 +21,7 @@ def run(database: Database, settings: Settings, stop: Event) -> None:
     def take_turn(plant_id: str, name: str) -> float:
         """Returns when to try this printer again."""
         for _ in range(_TURN):
-            outcome = "idle" if stop.is_set() else send_next(database, plant_id, name)
+            outcome = "idle" if stop.is_set() else send_next(database, plant_id, name, is_monitored=True)
             if outcome != "done":
                 return time.monotonic() + (_RETRY_S if outcome == "trouble" else 0)
         return 0

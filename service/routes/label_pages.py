@@ -14,9 +14,9 @@ from carbonline.models.mistakes import explain
 from carbonline.models.plant.labels import LabelLanguage, Layout
 from carbonline.models.text import NotFound, Refusal, Text
 from carbonline.service.pages.visit import Managing, Printing, Visit, visit_by
-from carbonline.service.routes.labels import LabelRequest
+from carbonline.service.routes.labels import LabelRequest, file_of
 from carbonline.service.web import Number, Offset, OrBlank, Word, attachment
-from carbonline.store import declarations, label_events, labels, print_jobs
+from carbonline.store import checks, declarations, label_events, labels, print_jobs
 
 router = APIRouter(include_in_schema=False)
 
@@ -67,6 +67,7 @@ def _page(
             "issued": labels.page(conn, plant.id, serial=serial, limit=_ROWS, offset=offset),
             "paging": (labels.count(conn, plant.id, serial=serial), _ROWS, offset),
             "queues": print_jobs.open_counts(conn, plant.id),
+            "pauses": checks.paused(conn, plant.id),
             "held": label_events.held(conn, plant.id, _ROWS),
         }
     latest = [state for state in states.values() if state.successor is None and state.product in plant.products]
@@ -86,12 +87,11 @@ def print_labels(visit: Printing, form: Annotated[Wanted, Form()]) -> Response:
     try:
         wanted = form.request().order()
         issued = issue(visit.database, visit.plant.id, wanted, visit.token.actor)
-        content = issued.file(wanted.format) if wanted.format else b""
     except Refusal as refusal:
         return _page(visit, form, refusal=refusal)
     if wanted.format:
         name = f"labels-{visit.now.astimezone(visit.plant.zone):%Y%m%d-%H%M%S}.{wanted.format.replace('a4', 'pdf')}"
-        return Response(content, headers=attachment(name), media_type=MEDIA_TYPES[wanted.format])
+        return file_of(issued, wanted.format, attachment(name))
     count, again = len(issued.labels), sum(label.reprint for label in issued.labels)
     said = Text(
         f"Queued for {wanted.printer}. Labels: {count}. Reprints among them: {again}.",

@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query
-from fastapi.responses import JSONResponse, Response
+from fastapi.responses import JSONResponse, Response, StreamingResponse
 from pydantic import ConfigDict, Field
 
 from carbonline.labeling import sheets
 from carbonline.labeling.labels import automatic, unprinted
-from carbonline.labeling.labels.issuing import issue
+from carbonline.labeling.labels.issuing import Issued, issue
 from carbonline.labeling.labels.links import MAX_LABELS, serial_range
 from carbonline.labeling.labels.orders import Order
 from carbonline.labeling.labels.recall import recall_list
@@ -79,7 +79,14 @@ def issue_labels(database: Db, caller: Labeller, wanted: LabelRequest) -> Respon
     if order.format is None:
         return JSONResponse(issued.summary(), status)
     headers = {"Location": issued.url, "Carbonline-Declaration": issued.claim.declaration}
-    return Response(issued.file(order.format), status, headers, MEDIA_TYPES[order.format])
+    return file_of(issued, order.format, headers, status)
+
+
+def file_of(issued: Issued, kind: Format, headers: dict[str, str], status: int = 200) -> Response:
+    """A run of ZPL is sent as it is drawn. One label keeps its Content-Length, which a small controller may need."""
+    if kind == "zpl" and len(issued.labels) > 1:
+        return StreamingResponse(issued.chunks(kind), status, headers, MEDIA_TYPES[kind])
+    return Response(issued.file(kind), status, headers, MEDIA_TYPES[kind])
 
 
 @router.get("/labels")

@@ -23,6 +23,9 @@ UPDATE alerts SET acknowledged_at = now(), acknowledged_by = %(actor)s
 WHERE plant_id = %(plant)s AND acknowledged_at IS NULL
   AND (key = %(key)s OR (kind = 'reminder' AND content #>> '{data,about}' = %(key)s));
 
+-- name: unacknowledged_of_kind
+SELECT id FROM alerts WHERE plant_id = %s AND declaration = %s AND kind = %s AND acknowledged_at IS NULL ORDER BY id;
+
 -- name: unanswered
 SELECT content, greatest(now() - raised_at, '0') FROM alerts a
 WHERE plant_id = %s AND severity = 'critical' AND kind <> 'reminder' AND acknowledged_at IS NULL

@@ -18,12 +18,15 @@ INSERT INTO deliveries (plant_id, alert_id, channel, recipient) SELECT plant_id,
 ON CONFLICT DO NOTHING;
 
 -- name: due_channels
-SELECT DISTINCT channel FROM deliveries WHERE plant_id = %s AND state = 'pending' AND due_at <= now();
+-- No wait is longer than an hour. One that seems so was set by a clock that was ahead, and is over.
+SELECT DISTINCT channel FROM deliveries
+WHERE plant_id = %s AND state = 'pending' AND (due_at <= now() OR due_at > now() + interval '2 hours');
 
 -- name: next_due
 SELECT d.id, d.alert_id, d.recipient, d.attempts, now() - d.queued_at
 FROM deliveries d JOIN alerts a ON a.id = d.alert_id
-WHERE d.plant_id = %s AND d.channel = %s AND d.state = 'pending' AND d.due_at <= now()
+WHERE d.plant_id = %s AND d.channel = %s AND d.state = 'pending'
+  AND (d.due_at <= now() OR d.due_at > now() + interval '2 hours')
   AND NOT EXISTS (
       SELECT FROM alerts about JOIN deliveries earlier ON earlier.alert_id = about.id
       WHERE (about.plant_id, about.key) = (a.plant_id, a.content #>> '{data,about}')
@@ -33,7 +36,8 @@ LIMIT 1;
 
 -- name: take_turn
 INSERT INTO delivery_turns AS t (destination, free_at) VALUES (%s, now() + %s)
-ON CONFLICT (destination) DO UPDATE SET free_at = excluded.free_at WHERE t.free_at <= now();
+ON CONFLICT (destination) DO UPDATE SET free_at = excluded.free_at
+WHERE t.free_at <= now() OR t.free_at > now() + interval '2 hours';
 
 -- name: end_turn
 UPDATE delivery_turns SET free_at = now() + %s WHERE destination = %s;

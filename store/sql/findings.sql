@@ -27,18 +27,20 @@ UPDATE findings SET closed_at = now() WHERE plant_id = %s AND scope = %s AND clo
 SELECT DISTINCT scope FROM findings WHERE plant_id = %s AND closed_at IS NULL AND product IS NOT NULL AND product <> ALL(%s);
 
 -- name: quiet_scopes
+-- A time that is still to come was written by a clock that was ahead.
 SELECT DISTINCT scope FROM findings
 WHERE plant_id = %(plant)s AND closed_at IS NULL
-  AND absent_since <= now() - CASE WHEN has_returned THEN %(long)s ELSE %(short)s END;
+  AND absent_since NOT BETWEEN now() - CASE WHEN has_returned THEN %(long)s ELSE %(short)s END AND now() + %(short)s;
 
 -- name: close_quiet
 UPDATE findings f SET closed_at = now()
 WHERE plant_id = %(plant)s AND scope = %(scope)s AND closed_at IS NULL
-  AND absent_since <= now() - CASE WHEN has_returned THEN %(long)s ELSE %(short)s END
+  AND absent_since NOT BETWEEN now() - CASE WHEN has_returned THEN %(long)s ELSE %(short)s END AND now() + %(short)s
 RETURNING id, product, declaration, content, EXISTS (
     SELECT FROM alerts a
     WHERE (a.plant_id, a.declaration) = (f.plant_id, f.declaration)
-      AND a.severity = 'critical' AND a.raised_at >= f.opened_at);
+      AND a.severity = 'critical' AND a.kind NOT IN ('paused', 'reminder') AND a.raised_at BETWEEN f.opened_at AND now()
+) OR EXISTS (SELECT FROM declaration_checks c WHERE c.declaration = f.declaration AND c.paused_since IS NOT NULL);
 
 -- name: open
 SELECT id, scope, product, declaration, content, opened_at FROM open_findings

@@ -44,6 +44,15 @@ WHERE plant_id = %(plant)s AND (%(product)s::text IS NULL OR product = %(product
 -- name: count_issued
 SELECT count(*) FROM labels WHERE plant_id = %s AND declaration = %s AND issued_on >= %s;
 
+-- name: days_issued
+-- One index lookup a day, however many labels it has.
+WITH RECURSIVE days (day) AS (
+    SELECT min(issued_on) FROM labels WHERE plant_id = %(plant)s AND declaration = %(declaration)s
+    UNION ALL
+    SELECT (SELECT min(issued_on) FROM labels WHERE plant_id = %(plant)s AND declaration = %(declaration)s AND issued_on > day)
+    FROM days WHERE day < %(through)s)
+SELECT day FROM days WHERE day <= %(through)s;
+
 -- name: add_sightings
 INSERT INTO serial_sightings (plant_id, product, source, id, time, shipped, batch, serial)
 SELECT %s, %s, %s, %s, %s, %s, %s, unnest(unpack(%s))

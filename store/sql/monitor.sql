@@ -2,7 +2,7 @@
 SELECT plant_id, swept_at FROM monitored;
 
 -- name: lease
-SELECT holder, swept_at, held_at > clock_timestamp() - %s FROM monitored WHERE plant_id = %s;
+SELECT holder, swept_at, held_at BETWEEN clock_timestamp() - %s AND clock_timestamp() FROM monitored WHERE plant_id = %s;
 
 -- name: take_lease
 INSERT INTO monitored (plant_id, holder, held_at, swept_at) VALUES (%s, %s, clock_timestamp(), %s)

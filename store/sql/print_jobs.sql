@@ -5,10 +5,12 @@ RETURNING id;
 
 -- name: find
 SELECT j.id, j.printer, j.label, l.product, l.declaration, l.serial, l.batch, j.layout, j.language, j.state,
-    j.queued_at, j.changed_at, j.reason_en, j.reason_zh
+    j.queued_at, j.changed_at, j.reason_en, j.reason_zh, c.declaration IS NOT NULL
 FROM print_jobs j JOIN labels l ON l.id = j.label
+LEFT JOIN declaration_checks c ON c.declaration = l.declaration AND c.paused_since IS NOT NULL AND j.state = 'queued'
 WHERE j.plant_id = %(plant)s AND (%(printer)s::text IS NULL OR j.printer = %(printer)s)
   AND (%(state)s::text IS NULL OR j.state = %(state)s) AND (%(ids)s::bigint[] IS NULL OR j.id = ANY(%(ids)s))
+  AND (%(with_paused)s OR c.declaration IS NULL)
 ORDER BY CASE WHEN %(oldest_first)s THEN j.id END, j.id DESC LIMIT %(limit)s OFFSET %(offset)s;
 
 -- name: count
@@ -31,6 +33,10 @@ RETURNING id;
 -- name: queued_by_declaration
 SELECT l.declaration, array_agg(j.id) FROM print_jobs j JOIN labels l ON l.id = j.label
 WHERE j.plant_id = %s AND j.printer = %s AND j.state = 'queued' GROUP BY 1;
+
+-- name: queue_refused
+UPDATE print_jobs SET state = 'queued', reason_en = NULL, reason_zh = NULL, changed_at = clock_timestamp()
+WHERE id IN (SELECT id FROM print_jobs WHERE plant_id = %s AND state = 'refused' AND reason_en = %s FOR UPDATE SKIP LOCKED);
 
 -- name: take_printer
 SELECT pg_try_advisory_lock(hashtextextended(%s, 0));

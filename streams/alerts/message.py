@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from carbonline.models.alerts import SEVERITY_NAMES
+from carbonline.models.pauses import PAUSED
 from carbonline.models.plant import Plant
 from carbonline.models.text import Lang, Text, one_line
 from carbonline.store import labels
@@ -64,12 +65,13 @@ class Message:
         product = self.plant.products.get(alert.product or "")
         name = product and ((lang == "zh" and product.name_zh) or product.name)
         causes = Text.join(alert.causes[:_MOST_CAUSES], "; ", "；")
+        is_end = alert.severity == "critical" and PAUSED not in (alert.kind, alert.data.get("about_kind"))
         said = {
             ("Plant", "工厂"): site.name + (Text(" (example data)", "（示例数据）")(lang) if site.example else ""),
             ("Product", "产品"): f"{alert.product} · {name}" if name else alert.product,
             ("Declaration", "声明"): alert.declaration,
             ("What happened", "情况"): alert.detail(lang),
-            ("Clause", "依据条款"): alert.clause or (_OWN_LIMIT(lang) if alert.severity == "critical" else None),
+            ("Clause", "依据条款"): alert.clause or (_OWN_LIMIT(lang) if is_end else None),
             ("Main causes", "主要原因"): causes(lang),
             ("Labels affected", "涉及标签"): self._labels()(lang),
             ("What to do", "处理建议"): alert.action(lang),

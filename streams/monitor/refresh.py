@@ -11,6 +11,7 @@ from carbonline.labeling.footprints import prices_of, today
 from carbonline.models.footprint import Books, footprint, series
 from carbonline.models.footprint.allocation import pool_of
 from carbonline.models.footprint.renewables import evidence_span
+from carbonline.models.footprint.users import with_users
 from carbonline.models.ledger import OwnerKind
 from carbonline.models.periods import Period, window
 from carbonline.models.plant import Plant
@@ -76,13 +77,13 @@ class Refresher:
         since = None
         if changes is not None and lease.swept_at is not None:
             earliest = min([day, today(plant, lease.swept_at), *changes.values()])
-            changed = counted_span(conn, plant_id, plant.products, Period(earliest, day))
+            changed = counted_span(conn, plant_id, [*plant.products, *plant.parts], Period(earliest, day))
             since = evidence_span(plant, changed).start.replace(day=1)
         copy = self._copies.pop(plant_id, None)
         kept = copy.books if copy and copy.stamp == lease.holder and copy.books.plant is plant else None
         pairs, products = followed(conn, plant), set(plant.products)
-        if kept and changes is not None and since and since in kept.span and day in kept.span:
-            loaded = _spliced(kept, books.load(conn, plant, plant.products, Period(since, day)), since)
+        if kept and changes is not None and since and since in kept.span and _covers(kept, window(day)):
+            loaded = books.renewed(conn, kept, Period(since, day))
             products = products if is_sweep else _affected(loaded, changes)
         else:
             loaded = books.load(conn, plant, plant.products, window(day))
@@ -106,14 +107,9 @@ def _sweep(plant: Plant, swept_at: datetime | None, now: datetime) -> bool:
     return swept_at is None or abs(now - swept_at) >= SWEEP_EVERY or today(plant, swept_at) != today(plant, now)
 
 
-def _spliced(old: Books, recent: Books, since: date) -> Books:
-    """The old books, with the recent ones' lines from `since` on."""
-    renewed = Period(since, min(old.span.end, recent.span.end))
-    rows = {}
-    for account in {*old.rows, *recent.rows}:
-        days = rows[account] = old.rows[account].copy() if account in old.rows else old.zeros()
-        days[old.cut(renewed)] = recent.rows[account][recent.cut(renewed)] if account in recent.rows else 0
-    return Books(old.plant, old.span, rows)
+def _covers(kept: Books, period: Period) -> bool:
+    """Both ends, as a clock that was set back moves the window's start before the books'."""
+    return period.start in kept.span and period.end in kept.span
 
 
 def _affected(loaded: Books, changes: _Changes) -> set[str]:
@@ -128,11 +124,11 @@ def _affected(loaded: Books, changes: _Changes) -> set[str]:
     products = {name for kind, name in owners if kind == "product"}
     affected = set(products)
     for name in plant.processes:
-        # Spliced books keep an account that a void has emptied, so a product that left a line still shows on it.
+        # Renewed books keep an account that a void has emptied, so a product that left a line still shows on it.
         sharing = pool_of(loaded, name).weights if loaded.owned_by("process", name) else {}
         if ("process", name) in owners or not products.isdisjoint(sharing):
             affected.update(sharing)
-    return affected & plant.products.keys()
+    return with_users(loaded, affected) & plant.products.keys()
 
 
 def _current(loaded: Books, prices: Prices, product: str, rule_id: str, day: date) -> Current:

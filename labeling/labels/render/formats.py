@@ -1,7 +1,8 @@
 """The file formats, by their endings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from io import BytesIO
+from itertools import islice
 from typing import Literal
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -19,6 +20,7 @@ MEDIA_TYPES: dict[Format, str] = {
     "zip": "application/zip",
 }
 _BY_ENDING: dict[str, Format] = {".png": "png", ".svg": "svg", ".pdf": "pdf", ".zpl": "zpl", ".zip": "zip"}
+_LABELS_IN_A_CHUNK = 16
 
 
 def format_of(ending: str) -> Format:
@@ -46,6 +48,16 @@ def check_format(kind: Format, count: int, size_mm: tuple[float, float]) -> None
         from carbonline.labeling.labels.render.pdf import grid
 
         grid(*size_mm)
+
+
+def encode_in_chunks(drawings: Iterable[Drawing], kind: Format) -> Iterator[bytes]:
+    """Only ZPL can be cut between labels. Any other file is one chunk."""
+    rest = iter(drawings)
+    if kind != "zpl":
+        yield encode(rest, kind)
+        return
+    while chunk := encode(islice(rest, _LABELS_IN_A_CHUNK), kind):
+        yield chunk
 
 
 def encode(drawings: Iterable[Drawing], kind: Format) -> bytes:
