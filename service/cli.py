@@ -12,8 +12,10 @@ from typing import Annotated
 import psycopg
 import typer
 
-from carbonline.models.text import Refusal, Text
+from carbonline.models.text import Refusal
 from carbonline.service.console import complain, print_json, unopened
+from carbonline.service.outages import database_failure
+from carbonline.service.settings import Settings
 from carbonline.service.wiring import modules_of
 from carbonline.store.database import Outage
 
@@ -54,13 +56,7 @@ def run(arguments: Sequence[str]) -> int:
     except Refusal as refusal:
         reasons = refusal.reasons
     except (*Outage, psycopg.errors.InsufficientPrivilege) as error:
-        cause = " ".join(str(error).split())
-        reasons = (
-            Text(
-                f"The database cannot be used: {cause}. Check CARBONLINE_DATABASE_URL and that its server runs.",
-                f"无法使用数据库：{cause}。请检查 CARBONLINE_DATABASE_URL 以及数据库服务是否在运行。",
-            ),
-        )
+        reasons = (database_failure(error, Settings()),)
     except OSError as error:
         reasons = (unopened(error, str(error.filename or "")),)
     else:

@@ -1,5 +1,6 @@
 """What commands share: options, language and output."""
 
+import errno
 import json
 import os
 from collections.abc import Iterable, Sequence
@@ -82,6 +83,11 @@ def say_written(path: Path) -> None:
 
 def unopened(error: OSError, name: str) -> Text:
     cause = error.strerror or str(error)
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return Text(
+            f"{cause}. Make room on that disk, or in the temporary folder.",
+            f"{cause}。请清理该磁盘或临时文件夹的空间。",
+        ).at(name)
     return Text(f"{cause}. Check the name and its permissions.", f"{cause}。请检查名称及其访问权限。").at(name)
 
 

@@ -6,11 +6,13 @@ from typing import Any
 from fastapi import HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
+from psycopg.errors import DiskFull
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException as StarletteException
 
 from carbonline.models.mistakes import cause_of, dotted
 from carbonline.models.text import NotFound, Refusal, Text
+from carbonline.service.outages import DISK_FULL
 
 _MOST_REASONS = 10
 _UNAVAILABLE = Text("The database is unavailable. Try again shortly.", "数据库暂时不可用，请稍后重试。")
@@ -59,7 +61,9 @@ def answer(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         return refusal_response(422, *map(_mistake, error.errors()[:_MOST_REASONS]))
     if not isinstance(error, StarletteException):
-        return refusal_response(503, _UNAVAILABLE, headers={"Retry-After": "5"})
+        return refusal_response(
+            503, DISK_FULL if isinstance(error, DiskFull) else _UNAVAILABLE, headers={"Retry-After": "5"}
+        )
     if error.status_code < 400:
         return Response(status_code=error.status_code, headers=error.headers)
     detail: object = error.detail

@@ -25,8 +25,15 @@ def database_url(settings: Settings) -> Iterator[str]:
 
 @contextmanager
 def open_database(settings: Settings | None = None) -> Iterator[Database]:
-    with database_url(settings or Settings()) as url, Database(url) as database:
-        yield database
+    settings = settings or Settings()
+    with database_url(settings) as url, Database(url) as database:
+        if settings.database_url:
+            yield database
+        else:
+            from carbonline.service.watchdog import kept_running
+
+            with kept_running(database, settings.home):
+                yield database
 
 
 def local_actor() -> str:

@@ -64,6 +64,7 @@ class Database:
 
     def __init__(self, url: str, size: int = 16) -> None:
         self.url = url
+        self.is_embedded = False  # whether this process answers for the server too
         options = {"autocommit": True, "connect_timeout": _CONNECT_TIMEOUT_S}
         with connect(url) as first:
             migrate(first)
@@ -100,6 +101,11 @@ class Database:
         with self.transaction() as conn:
             conn.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield conn
+
+    def reconnect(self, url: str) -> None:
+        """After the server was started again, perhaps at another address."""
+        self.url = self._pool.conninfo = url
+        self._pool.check()
 
     def close(self) -> None:
         self._pool.close()

@@ -8,10 +8,12 @@ from pathlib import Path
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text
 from carbonline.service.doctor.check import Check
+from carbonline.service.outages import database_failure
 from carbonline.service.settings import Settings
 from carbonline.service.wiring import database_url
 from carbonline.store import health, vitals
 from carbonline.store.database import Connection, Outage, connect
+from carbonline.store.embedded import was_used
 from carbonline.store.migrate import applied_migrations, pending_migrations
 
 _OLDEST_MAJOR = 16
@@ -41,7 +43,7 @@ _NOT_DURABLE = Text(
 def examine(settings: Settings, stack: ExitStack) -> tuple[Connection | None, list[Check]]:
     """The connection is given only if this program can read the database as it is. It is never migrated."""
     home = settings.home.expanduser()
-    if settings.database_url is None and not (home / "postgres").exists():
+    if settings.database_url is None and not was_used(home) and not (home / "PG_VERSION").exists():
         missing = Text(f"There is no database in {home} yet.", f"{home} 中尚无数据库。")
         return None, [Check("database", "warning", Text.join([missing, _START]))]
     try:
@@ -50,12 +52,7 @@ def examine(settings: Settings, stack: ExitStack) -> tuple[Connection | None, li
     except Refusal as refusal:
         return None, [Check("database", "failed", refusal.text)]
     except Outage as error:
-        cause = " ".join(str(error).split()).rstrip(".?")
-        down = Text(
-            f"No connection: {cause}. Check that its server runs, CARBONLINE_DATABASE_URL and the password.",
-            f"无法连接：{cause}。请检查数据库服务是否在运行，以及 CARBONLINE_DATABASE_URL 和密码。",
-        )
-        return None, [Check("database", "failed", down)]
+        return None, [Check("database", "failed", database_failure(error, settings))]
     if settings.database_url is None:
         found.append(_disk(home))
     if not pending:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
 from carbonline.models.text import Refusal
@@ -30,12 +31,12 @@ class Message(NamedTuple):
     @classmethod
     def from_quarantine(cls, topic: str, origin: str, raw: bytes) -> Self:
         first, _, value = raw.partition(b"\n")
-        try:
-            key, headers = json.loads(first.removeprefix(_KEPT)) if first.startswith(_KEPT) else ()
-            stated = {str(name): str(text) for name, text in headers.items()}
-            return cls(topic, origin, key.encode(errors="surrogateescape"), stated, value)
-        except (AttributeError, RecursionError, TypeError, ValueError):
-            return cls(topic, origin, b"", {}, raw)
+        if first.startswith(_KEPT):
+            with suppress(AttributeError, RecursionError, TypeError, ValueError):
+                key, headers = json.loads(first.removeprefix(_KEPT))
+                stated = {str(name): str(text) for name, text in headers.items()}
+                return cls(topic, origin, key.encode(errors="surrogateescape"), stated, value)
+        return cls(topic, origin, b"", {}, raw)
 
     @property
     def whole(self) -> bytes:
