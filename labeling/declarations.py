@@ -1,25 +1,21 @@
 """The acts of people: declaring, withdrawing and reinstating. Each runs in the caller's `Database.transaction()`."""
 
 import secrets
-from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 from carbonline.labeling import validity
-from carbonline.labeling.exchange.cycles import cycles_in
-from carbonline.labeling.footprints import prices_of, today
+from carbonline.labeling.checklists import Examiner
+from carbonline.labeling.footprints import today
 from carbonline.models import gates
 from carbonline.models.declaration import Assurance, Declaration, End, Standing
-from carbonline.models.footprint import footprint
 from carbonline.models.frozen import Frozen
-from carbonline.models.periods import window
 from carbonline.models.plant import Plant
-from carbonline.models.rules import Rule
 from carbonline.models.rules.names import STATUSES
 from carbonline.models.text import Refusal, Text
 from carbonline.models.validity import assess
 from carbonline.models.validity.announcement import alert_of
 from carbonline.models.validity.judge import doubts_about
-from carbonline.store import alerts, books, declarations, plants, stale
+from carbonline.store import alerts, declarations, plants, stale
 from carbonline.store.database import Connection, lock
 
 # No letter that reads like a digit. Sixteen of them hold 80 bits.
@@ -29,13 +25,22 @@ _LONGEST_REASON = 2000
 
 
 def checklist(
-    conn: Connection, plant: Plant, product: str, day: date | None = None, rule: str | None = None
+    conn: Connection,
+    plant: Plant,
+    product: str,
+    day: date | None = None,
+    rule: str | None = None,
+    *,
+    assurance: Assurance | None = None,
 ) -> gates.Checklist:
     """What `declare` would find. Writes nothing."""
-    return _prepare(conn, plant, product, plant.rule_of(product, rule), _day_of_issue(plant, day, None))[0]
+    chosen = plant.rule_of(product, rule)
+    return Examiner(conn, plant, day_of_issue(plant, day), assurance.on if assurance else None).examine(
+        product, chosen
+    )[0]
 
 
-def _day_of_issue(plant: Plant, day: date | None, now: datetime | None) -> date:
+def day_of_issue(plant: Plant, day: date | None, now: datetime | None = None) -> date:
     latest = today(plant, now)
     if day and day > latest:
         raise Refusal(
@@ -45,18 +50,6 @@ def _day_of_issue(plant: Plant, day: date | None, now: datetime | None) -> date:
             )
         )
     return day or latest
-
-
-def _prepare(
-    conn: Connection, plant: Plant, product: str, rule: Rule, day: date
-) -> tuple[gates.Checklist, Frozen, int]:
-    loaded, prices = books.load(conn, plant, [product], window(day)), prices_of(conn, plant)
-    result = footprint(loaded, prices, product, window(day), rule)
-    found = gates.checklist(plant, rule, result)
-    if cycles := tuple(cycles_in(conn, plant.id, result)):
-        title = Text("No upstream result rests on this product", "上游结果未循环引用本产品")
-        found = replace(found, checks=(*found.checks, gates.Check("upstream_cycle", None, title, False, cycles)))
-    return found, Frozen.of(loaded, prices, result), len(prices.versions)
 
 
 def declare(
@@ -75,9 +68,11 @@ def declare(
     plant = plants.get_plant(conn, plant_id)
     chosen = plant.rule_of(product, rule)
     validity.lock_product(conn, plant.id, product)
+    validity.trust_clock(conn, plant, product, now)
     now, assurance = now or datetime.now(UTC), assurance or Assurance()
-    day = _day_of_issue(plant, day, now)
-    found, frozen, factor_version = _prepare(conn, plant, product, chosen, day)
+    day = day_of_issue(plant, day, now)
+    examiner = Examiner(conn, plant, day, assurance.on)
+    found, books = examiner.examine(product, chosen)
     if assurance.on and assurance.on > today(plant, now):
         ahead = Text("The date of the assurance is in the future. Correct it.", "核证日期尚未到来，请更正。")
         raise Refusal(*found.reasons, ahead)
@@ -92,12 +87,12 @@ def declare(
         assurance=assurance,
         predecessor=before.declaration.id if before else None,
         plant_version=plants.current_version(conn, plant.id),
-        factor_version=factor_version,
+        factor_version=len(examiner.prices.versions),
         known_changes=tuple(c.key for c in validity.reported_changes(conn, plant, product) if c.day == day),
     )
     if before and before.end is None:
         _close(conn, plant, before.declaration, declaration, actor, now)
-    declarations.add(conn, declaration, frozen)
+    declarations.add(conn, declaration, Frozen.of(books, examiner.prices, found.result))
     stale.mark(conn, plant.id, [(day, "product", product)])
     return declaration
 
@@ -118,7 +113,7 @@ def _close(conn: Connection, plant: Plant, old: Declaration, new: Declaration, a
     validity.record_end(conn, old, end, actor, is_latest=declarations.find(conn, new.id) is None)
 
 
-def _locked(conn: Connection, plant: Plant, declaration_id: str, reason: str) -> Standing:
+def _locked(conn: Connection, plant: Plant, declaration_id: str, reason: str, now: datetime | None) -> Standing:
     if not reason.strip() or len(reason) > _LONGEST_REASON or not "".join(reason.split()).isprintable():
         raise Refusal(
             Text(
@@ -126,7 +121,9 @@ def _locked(conn: Connection, plant: Plant, declaration_id: str, reason: str) ->
                 f"请填写 1 至 {_LONGEST_REASON} 个可打印字符的理由，审计日志将予以保存。",
             )
         )
-    validity.lock_product(conn, plant.id, declarations.get(conn, plant.id, declaration_id).declaration.product)
+    product = declarations.get(conn, plant.id, declaration_id).declaration.product
+    validity.lock_product(conn, plant.id, product)
+    validity.trust_clock(conn, plant, product, now)
     return declarations.get(conn, plant.id, declaration_id)
 
 
@@ -134,7 +131,7 @@ def withdraw(
     conn: Connection, plant: Plant, declaration_id: str, reason: str, actor: str, *, now: datetime | None = None
 ) -> Standing:
     """For good. One that had ended before keeps the earlier day."""
-    standing = _locked(conn, plant, declaration_id, reason)
+    standing = _locked(conn, plant, declaration_id, reason, now)
     declaration, end, now = standing.declaration, standing.end, now or datetime.now(UTC)
     if standing.status == "withdrawn":
         raise Refusal(Text(f"{declaration.id} is already withdrawn.", f"{declaration.id} 已被撤回。"))
@@ -154,7 +151,7 @@ def reinstate(
     conn: Connection, plant: Plant, declaration_id: str, reason: str, actor: str, *, now: datetime | None = None
 ) -> Standing:
     """Only where the data as they are now show that no trigger ever held."""
-    standing = _locked(conn, plant, declaration_id, reason)
+    standing = _locked(conn, plant, declaration_id, reason, now)
     declaration, end, now = standing.declaration, standing.end, now or datetime.now(UTC)
     if end is None or end.status != "invalid":
         raise Refusal(

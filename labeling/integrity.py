@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 
 from carbonline.models.text import Text
-from carbonline.store import confirmations, declarations, factors, plants
+from carbonline.store import bills, confirmations, declarations, factors, plants
 from carbonline.store.audit import AuditEntry
 from carbonline.store.database import Connection
 
@@ -45,6 +45,10 @@ def record_faults(conn: Connection, plant_id: str, entries: Sequence[AuditEntry]
             accounted.update(range(first, first + count))
     loads.update({str(version): "" for version in rows if version not in accounted})
     yield from _compare(Text("Factor version", "因子版本"), logged("factors.loaded"), loads)
+
+    yield from _compare(
+        Text("Bill of materials version", "物料清单版本"), logged("bills.loaded"), bills.digests(conn, plant_id)
+    )
 
     stored = dict(declarations.digests(conn, plant_id))
     yield from _compare(Text("Declaration", "声明"), logged("declaration.issued"), stored)

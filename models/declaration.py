@@ -11,8 +11,11 @@ from carbonline.models.days import DAY
 from carbonline.models.fields import Name, Strict
 from carbonline.models.footprint import Footprint
 from carbonline.models.gates import Check, Checklist
+from carbonline.models.gates.check import qualifications, reservations_in
+from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.periods import Period, add_months
 from carbonline.models.plant import Plant
+from carbonline.models.plant.not_used import NotUsed
 from carbonline.models.plant.products import Product
 from carbonline.models.rules import Rule
 from carbonline.models.rules.names import STATUSES, Status
@@ -76,6 +79,8 @@ class Declaration:
     factor_version: int  # how many factor versions were known
     gwp: dict[str, float]
     known_changes: tuple[str, ...]  # reported for the day of issue before it was declared
+    not_used: tuple[NotUsed, ...] = ()
+    confirmations: tuple[Confirmation, ...] = ()
 
     @classmethod
     def of(
@@ -124,6 +129,8 @@ class Declaration:
             factor_version=factor_version,
             gwp=dict(plant.gwp),
             known_changes=known_changes,
+            not_used=found.not_used,
+            confirmations=found.confirmations,
         )
 
     @property
@@ -138,6 +145,20 @@ class Declaration:
     def boundary(self) -> Text:
         return self.rule.boundary_of(self.result.stages)
 
+    @property
+    def reservations(self) -> tuple[Check, ...]:
+        return reservations_in(self.checks)
+
+    @property
+    def shown_checks(self) -> tuple[Check, ...]:
+        """The first release recorded a coverage that no meter measured as passed. What is stored never changes."""
+        return tuple(
+            replace(check, passed=False, blocking=False, made=False)
+            if check.code == "coverage" and not check.numbers and not self.result.coverage
+            else check
+            for check in self.checks
+        )
+
     def summary(self) -> dict[str, Any]:
         """JSON values."""
         return {
@@ -150,6 +171,7 @@ class Declaration:
             "low_carbon": self.low_carbon,
             "assurance": self.assurance.model_dump(mode="json"),
             "predecessor": self.predecessor,
+            **qualifications(self.checks, self.not_used, self.confirmations),
         }
 
 

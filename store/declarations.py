@@ -13,7 +13,7 @@ from carbonline.models.frozen import Frozen
 from carbonline.models.rules.names import Status
 from carbonline.models.text import NotFound, Text, shown
 from carbonline.models.validity import Look
-from carbonline.store import audit
+from carbonline.store import audit, checks
 from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("declarations")
@@ -48,6 +48,9 @@ class State(NamedTuple):
     headroom: float | None
     low_carbon_now: bool | None
     checked_at: datetime | None
+    paused: bool = False
+    matched_effect: float | None = None
+    margin: float | None = None
 
 
 class Act(NamedTuple):
@@ -80,6 +83,9 @@ def add(conn: Connection, declaration: Declaration, frozen: Frozen) -> None:
         "rule": d.rule.id,
         "value": d.value,
         "issued_on": str(d.issued_on),
+        "reservations": [check.code for check in d.reservations],
+        "not_used": [entry.model_dump(mode="json", exclude_none=True) for entry in d.not_used],
+        "confirmations": [one.number for one in d.confirmations],
         "sha256": sha256,
     }
     audit.record(conn, d.plant_id, d.declared_by, "declaration.issued", d.id, detail)
@@ -158,9 +164,7 @@ def acts(conn: Connection, declaration_id: str) -> list[Act]:
 
 
 def save_check(conn: Connection, look: Look) -> None:
-    effects = look.activity_effect, look.factor_effect, look.month_effect
-    names = look.declaration.id, look.declaration.plant_id, look.day
-    conn.execute(_SQL.save_check, [*names, look.rolling.value, *effects, *look.band, look.headroom, look.low_carbon])
+    checks.save(conn, look)
 
 
 def digests(conn: Connection, plant_id: str, declaration_id: str | None = None) -> Iterator[tuple[str, str]]:

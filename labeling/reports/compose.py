@@ -106,13 +106,17 @@ def _cover(w: Writer) -> Cover:
         (Text("Producer", "生产者名称"), w.producer),
         (Text("Report number", "报告编号"), parts.general.number(w)),
         (Text("Standard", "评价依据"), w.standard),
-        (Text("Data period", "核算期"), str(w.result.period)),
+        (Text("Data period", "核算期"), subject.period_text),
     ]
     if declaration:
         fields.append((Text("Term", "有效期"), f"{declaration.issued_on} – {declaration.valid_until}"))
         fields.append((Text("Assurance", "核证类型"), parts.assurance.kind(w)))
+    if count := len(subject.reservations):
+        fields.append(
+            (Text("Reservations", "保留事项"), Text(f"{count}, listed under the limits", f"{count} 项，见局限性说明"))
+        )
     signatures: list[tuple[Cell, Cell]] = [(Text("Issued by (seal)", "出具报告机构（盖章）"), w.told("prepared_by"))]
-    signatures.append((Text("Date", "日期"), str(declaration.issued_on if declaration else subject.day)))
+    signatures.append((Text("Date", "日期"), w.issued if declaration else str(subject.day)))
     if w.outline.approval:
         signatures.append((Text("Approved by (signature)", "批准人（签名）"), BLANK))
         signatures.append((Text("Date of approval", "批准日期"), BLANK))

@@ -4,18 +4,21 @@ from dataclasses import dataclass
 from datetime import date
 
 from carbonline.labeling import validity
-from carbonline.labeling.analysis import study
+from carbonline.labeling.checklists import Examiner
 from carbonline.labeling.exchange import upstream
 from carbonline.labeling.footprints import today
 from carbonline.models import gates
 from carbonline.models.cutoff import Excluded
 from carbonline.models.declaration import Declaration, End
 from carbonline.models.footprint import Books, Footprint
+from carbonline.models.gates.check import reservations_in
+from carbonline.models.gates.statements import Statement, statements
+from carbonline.models.periods import window
 from carbonline.models.plant import Plant
 from carbonline.models.plant.products import Product
 from carbonline.models.plant.report import ReportDetails
 from carbonline.models.pricing import FactorBook
-from carbonline.models.rules import Rule
+from carbonline.models.rules import RULES, Rule
 from carbonline.models.text import Refusal, Text
 from carbonline.store import artwork, declarations
 from carbonline.store.database import Connection
@@ -37,6 +40,29 @@ class Subject:
     declaration: Declaration | None = None
     end: End | None = None
     warnings: tuple[Text, ...] = ()
+    statements: tuple[Statement, ...] = ()
+
+    @property
+    def period_text(self) -> Text:
+        """A declaration of the first release froze the whole window, although a new product has no data before."""
+        real = self.spec.period_in(self.result.period)
+        if real.start > window(real.end).start:
+            return Text(f"{real}, from the start of production", f"{real}（自投产之日起）")
+        return Text.same(str(real))
+
+    @property
+    def reservations(self) -> tuple[gates.Check, ...]:
+        return reservations_in(self.checks)
+
+    @property
+    def was_examined(self) -> bool:
+        """For reservations. A declaration of the first release was not."""
+        return any(check.numbers for check in self.checks)
+
+    @property
+    def current_rule(self) -> Rule:
+        """`rule` is as it was frozen, without the clauses that were added since."""
+        return RULES.get(self.rule.id, self.rule)
 
     @property
     def plant(self) -> Plant:
@@ -64,13 +90,24 @@ def subject_of(
     name = declaration_id or declarations.latest(conn, plant.id, product, day).get((product, chosen.id))
     named = plant.report.of(product).picture
     picture = artwork.find(conn, plant.id, named) if named else None
-    now = plant.report, today(plant)
     if draft or name is None:
-        studied = study(conn, plant, product, day=day, rule=rule)
-        found = gates.checklist(plant, chosen, studied.result)
-        judged = found.checks, found.excluded, found.low_carbon
+        examiner = Examiner(conn, plant, day or today(plant))
+        found, books = examiner.examine(product, chosen)
+        if found.result.value is None:
+            raise Refusal(found.result.gaps[0].reason)
         return Subject(
-            studied.books, studied.prices, chosen, studied.result, *judged, *now, plant.site.example, picture
+            books=books,
+            prices=examiner.prices,
+            rule=chosen,
+            result=found.result,
+            checks=found.checks,
+            excluded=found.excluded,
+            low_carbon=found.low_carbon,
+            said=plant.report,
+            day=today(plant),
+            example=plant.site.example,
+            picture=picture,
+            statements=tuple(found.statements(plant)),
         )
     standing = declarations.get(conn, plant.id, name)
     one = standing.declaration
@@ -82,8 +119,20 @@ def subject_of(
             )
         )
     frozen, end = declarations.frozen(conn, one), standing.end or validity.look_at(conn, plant, standing).end
-    warnings = tuple(finding.detail for finding in upstream.findings(conn, one, today(plant)))
-    judged, example = (one.checks, one.excluded, one.low_carbon), one.example or plant.site.example
     return Subject(
-        frozen.books, frozen.prices, one.rule, one.result, *judged, *now, example, picture, one, end, warnings
+        books=frozen.books,
+        prices=frozen.prices,
+        rule=one.rule,
+        result=one.result,
+        checks=one.shown_checks,
+        excluded=one.excluded,
+        low_carbon=one.low_carbon,
+        said=plant.report,
+        day=today(plant),
+        example=one.example or plant.site.example,
+        picture=picture,
+        declaration=one,
+        end=end,
+        warnings=tuple(finding.detail for finding in upstream.findings(conn, one, today(plant))),
+        statements=tuple(statements(frozen.plant, one.period, one.not_used, one.confirmations)),
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
+from carbonline.labeling.reports.check_sheet import write_checks
 from carbonline.labeling.reports.compose import marks_of
 from carbonline.labeling.reports.formula_book import A4, Formula, FormulaBook, Value
 from carbonline.labeling.reports.lines import factor_labels
@@ -24,6 +25,7 @@ _SHEETS = {
     "factors": Text("Factors", "因子"),
     "allocation": Text("Allocation", "分配"),
     "output": Text("Output", "产量"),
+    "checks": Text("Checks", "检查"),
 }
 _MONTH, _ITEM, _UNIT = Text("Month", "月份"), Text("Item", "项目"), Text("Unit", "单位")
 _STAGE, _PROCESS, _SUPPLIER = Text("Stage", "阶段"), Text("Process", "工序"), Text("Supplier", "供应商")
@@ -50,6 +52,7 @@ class _Evidence(FormulaBook):
         self.allocation()
         self.factors()
         self.summary(self.lines())
+        write_checks(self, self.subject)
 
     def output(self) -> None:
         books, inventory, spec = self.subject.books, self.inventory, self.subject.spec
@@ -212,6 +215,14 @@ class _Evidence(FormulaBook):
         self.pages["lines"].autofilter(0, 0, last - 1, 14)
         return last
 
+    def _days(self) -> list[list[Value]]:
+        if (declaration := self.subject.declaration) is None:
+            return []
+        return [
+            [Text("Date of issue", "发布日期"), str(declaration.issued_on)],
+            [Text("Recorded on", "登记日期"), str(self.subject.plant.day_of(declaration.declared_at))],
+        ]
+
     def summary(self, last: int) -> None:
         subject, result, declaration, page = self.subject, self.result, self.subject.declaration, self.pages["result"]
         page.set_column(0, 0, 30)
@@ -227,6 +238,7 @@ class _Evidence(FormulaBook):
         )
         for _, notice in marks_of(subject):
             self.add("result", [notice], self.alarm)
+        count = str(len(subject.reservations))
         facts: list[list[Value]] = [
             [Text("Producer", "生产者"), subject.plant.site.name],
             [Text("Product", "产品"), subject.spec.title],
@@ -235,8 +247,10 @@ class _Evidence(FormulaBook):
                 Text.join([subject.plant.cited(subject.rule), subject.rule.standard], ", ", " "),
             ],
             [Text("Functional unit", "功能单位"), subject.rule.functional_unit],
-            [Text("Period", "核算期"), str(result.period)],
+            [Text("Period", "核算期"), subject.period_text],
             [Text("Declaration", "声明编号"), declaration.id if declaration else "–"],
+            *self._days(),
+            [Text("Reservations", "保留事项"), count if subject.was_examined else Text("not checked", "未检查")],
             [],
         ]
         for fact in facts:

@@ -94,6 +94,14 @@ class Writer:
         return self.rule.boundary_of(self.result.stages)
 
     @property
+    def issued(self) -> str:
+        """The day of issue, and the real day of recording where that came later."""
+        if (declaration := self.subject.declaration) is None:
+            return BLANK
+        day, recorded = declaration.issued_on, self.plant.day_of(declaration.declared_at)
+        return str(day) if recorded == day else self.t(f"{day} (recorded on {recorded})", f"{day}（登记于 {recorded}）")
+
+    @property
     def standard(self) -> str:
         number, title = self.plant.cited(self.rule), self.rule.standard
         return self.t(f"{number.en}, {title.en}", f"{number.zh}《{title.zh}》")

@@ -3,11 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from statistics import median
 from typing import Literal
 
 from carbonline.models.analysis.hotspots import item_name, process_name, share_of
 from carbonline.models.footprint import Books, Footprint, monthly
+from carbonline.models.footprint.renewables import grids
+from carbonline.models.gates import inputs, inputs_sentences
+from carbonline.models.gates.case import Case
 from carbonline.models.ledger import MATERIALS
 from carbonline.models.plant import Plant
 from carbonline.models.pricing import Prices
@@ -24,8 +28,10 @@ ASPECTS: dict[Aspect, Text] = {
 
 _LEAST_COVERAGE = 0.95
 _NOTABLE_ITEM = 0.01
-_REGULAR = 0.75  # booked in this share of the months with output
+_FEWEST_MONTHS = 3
 _UNUSUAL_MONTH = 0.25
+_TOO_FEW_MONTHS = Text("Fewer than three whole months had output.", "有产量的完整月份不足三个。")
+_NO_METER = Text("No meter feeds this product.", "该产品没有关联的计量表。")
 
 
 @dataclass(frozen=True)
@@ -33,8 +39,15 @@ class Examined:
     aspect: Aspect
     code: str
     title: Text
-    passed: bool
+    passed: bool  # never true of a check that was not made
     remarks: tuple[Text, ...]
+    made: bool = True
+
+    @property
+    def verdict(self) -> Text:
+        if not self.made:
+            return Text("Not checked", "未检查")
+        return Text("Passed", "通过") if self.passed else Text("With remarks", "有待说明")
 
 
 def examine(books: Books, prices: Prices, result: Footprint, rule: Rule) -> list[Examined]:
@@ -44,9 +57,16 @@ def examine(books: Books, prices: Prices, result: Footprint, rule: Rule) -> list
     # The days at a window's edges are too few to judge, as a month's bookings often fall on one day.
     whole = {f"{p.start:%Y-%m}": value for p, value, units in made if units > 0 and p == p.whole_months()}
 
-    def one(aspect: Aspect, code: str, en: str, zh: str, remarks: Iterable[Text]) -> Examined:
-        found = tuple(remarks)
-        return Examined(aspect, code, Text(en, zh), not found, found)
+    case = Case(plant, rule, result, books, prices)
+    few = None if len(whole) >= _FEWEST_MONTHS else _TOO_FEW_MONTHS
+    carried = inputs.inbound_transport(case)
+    uncarried = [inputs_sentences.transport(fact, case) for fact in carried.facts if carried.state != "met"]
+
+    def one(
+        aspect: Aspect, code: str, en: str, zh: str, remarks: Iterable[Text], unmade: Text | None = None
+    ) -> Examined:
+        found = (unmade,) if unmade else tuple(remarks)
+        return Examined(aspect, code, Text(en, zh), not found, found, made=unmade is None)
 
     return [
         one(
@@ -61,17 +81,24 @@ def examine(books: Books, prices: Prices, result: Footprint, rule: Rule) -> list
             "months",
             "Regular inputs appear in every month with output",
             "经常性投入在各生产月份均有记录",
-            _missing_months(plant, result, list(whole)),
+            _missing_months(case, list(whole)),
+            few,
         ),
         one(
-            "completeness", "meters", "Meters cover at least 95% of the period", "计量覆盖率不低于 95%", _meters(result)
+            "completeness",
+            "meters",
+            "Meters cover at least 95% of the period",
+            "计量覆盖率不低于 95%",
+            _meters(result),
+            None if result.coverage else _NO_METER,
         ),
         one(
             "completeness",
             "transport",
             "Materials have inbound transport",
             "原材料均有进厂运输记录",
-            _uncarried(plant, result),
+            uncarried,
+            None if carried.made else uncarried[0],
         ),
         one("completeness", "unallocated", "No shared burden is left over", "共用工序无未分配的消耗", _left(result)),
         one(
@@ -101,34 +128,32 @@ def examine(books: Books, prices: Prices, result: Footprint, rule: Rule) -> list
             "No month is over 25% from the median, cradle to gate",
             "各月从摇篮到大门的结果偏离中位数不超过 25%",
             _unusual(whole, result.unit),
+            few,
         ),
     ]
 
 
-def _missing_months(plant: Plant, result: Footprint, made: list[str]) -> Iterator[Text]:
+def _missing_months(case: Case, made: list[str]) -> Iterator[Text]:
+    """An item is weighed as if every month had it, so that the more it lacks, the more surely it is named."""
+    plant, result = case.plant, case.result
     booked: dict[str, set[str]] = defaultdict(set)
+    values: dict[str, float] = defaultdict(float)
+    # A part is made in months of its own, and evidence moves power from one item to another.
+    grid_of = grids(plant)
     for line in result.lines:
-        if line.month and line.stage in GATE_STAGES:
-            booked[line.item].add(f"{line.month:%Y-%m}")
-    for item, value in result.by(lambda line: line.item).items():
-        absent = [month for month in made if month not in booked[item]]
-        is_notable = abs(share_of(result, value) or 0) >= _NOTABLE_ITEM
-        if absent and is_notable and len(absent) <= (1 - _REGULAR) * len(made):
+        if line.month and line.stage in GATE_STAGES and line.flow in (*MATERIALS, "energy") and not line.path:
+            booked[grid_of.get(line.item, line.item)].add(f"{line.month:%Y-%m}")
+            values[grid_of.get(line.item, line.item)] += line.value
+    for item, value in sorted(values.items(), key=lambda pair: -abs(pair[1])):
+        stops = [entry for entry in case.not_used if plant.own_name(entry.item or "") == item]
+        expected = [m for m in made if not any(stop.holds_on(date.fromisoformat(f"{m}-15")) for stop in stops)]
+        absent = [month for month in expected if month not in booked[item]]
+        if absent and abs(share_of(result, value) or 0) * len(expected) / len(booked[item]) >= _NOTABLE_ITEM:
             name = item_name(plant, result, item)
             yield Text(
                 f"{name.en} is not booked in {', '.join(absent)}, although there was output.",
                 f"{'、'.join(absent)} 有产量，但没有“{name.zh}”的记录。",
             )
-
-
-def _uncarried(plant: Plant, result: Footprint) -> Iterator[Text]:
-    """A shipment that names no load may have carried any of them."""
-    carried = {plant.own_name(line.via) for line in result.lines if line.flow == "inbound"}
-    materials = result.by(lambda line: line.item if line.flow in MATERIALS else "")
-    notable = (item for item, value in materials.items() if item and abs(share_of(result, value) or 0) >= _NOTABLE_ITEM)
-    names = Text.join((item_name(plant, result, item) for item in notable if item not in carried), ", ", "、")
-    if names.en and "" not in carried:
-        yield Text(f"No transport is booked for: {names.en}.", f"以下材料没有运输记录：{names.zh}。")
 
 
 def _meters(result: Footprint) -> Iterator[Text]:
@@ -176,7 +201,7 @@ def _bases(plant: Plant, result: Footprint) -> Iterator[Text]:
 
 
 def _unusual(values: dict[str, float], unit: str) -> Iterator[Text]:
-    usual = median(values.values()) if len(values) >= 3 else 0
+    usual = median(values.values()) if values else 0
     for month, value in values.items():
         if usual and abs(comparable(off := (value - usual) / abs(usual))) > _UNUSUAL_MONTH:
             found, moved = f"{display(value)} {unit}", percent(off, signed=True)

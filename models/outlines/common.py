@@ -18,7 +18,7 @@ INVENTORY = section("Inventory and calculation", "清单结果及计算", "inven
 CHARACTERISATION = section("Impact category and characterisation factors", "影响类型和特征化因子选择", "impact")
 CALCULATION = section("Calculation of the footprint", "产品碳足迹结果计算", "calculation")
 RESULTS = section("Results", "结果说明", "results", "hot_spots", "checks", "sensitivity", "uncertainty")
-LIMITS = section("Assumptions and limits", "假设和局限性说明", "limits")
+LIMITS = section("Assumptions and limits", "假设和局限性说明", "limits", "reservations")
 IMPROVEMENTS = section("Points for improvement", "改进建议", "improvements")
 REFERENCES = section("References", "参考文献", "references")
 ASSURANCE = section("Validity and verification", "有效期与核查记录", "validity", "conformity", "verification")
@@ -27,5 +27,5 @@ MONTHLY = section("Monthly data", "月度数据", "monthly")
 
 def inventory_analysis(quality_zh: str) -> Section:
     """The templates differ only in their Chinese for data quality."""
-    quality = section("Data quality", quality_zh, "quality")
+    quality = section("Data quality", quality_zh, "quality", "balances")
     return section("Inventory analysis", "清单分析", SOURCES, ALLOCATION, INVENTORY, quality)

@@ -24,7 +24,10 @@ OUTLINE = Outline(
             "The energy and process emissions of melting, forming, toughening and assembly, and their waste.",
             "熔制、成型、钢化和胶装的能源消耗与过程排放，以及相应的废弃物。",
         ),
-        "distribution": Text("Transport of the insulators to their buyers.", "将绝缘子运至用户。"),
+        "distribution": Text(
+            "Transport from the assembly plant to the first distributor, and no further.",
+            "自组装厂至一级分销商销售点的运输，此后的运输和储存不计入。",
+        ),
         "use": Text("The energy, water and cleaning agents of maintenance.", "维护和清洗所用的能源、水和清洗剂。"),
         "end_of_life": Text("Transport and disposal of what cannot be recycled.", "不可回收部分的运输与处置。"),
     },

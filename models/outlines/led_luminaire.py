@@ -23,7 +23,10 @@ OUTLINE = Outline(
             "The energy, fuels and auxiliaries of making the luminaire, and the treatment of its waste.",
             "灯具制造消耗的能源、燃料和辅助材料，以及生产废弃物的处理。",
         ),
-        "distribution": Text("Delivering the luminaire, by each mode of transport.", "以各种运输方式交付灯具。"),
+        "distribution": Text(
+            "Delivering the luminaire, chiefly from the plant to the first distributor.",
+            "灯具的交付，主要为生产工厂至一级分销商的运输。",
+        ),
         "use": Text("The electricity that the luminaire draws over its rated life.", "灯具在额定寿命内消耗的电力。"),
         "end_of_life": Text(
             "Carrying the spent luminaire away, taking it apart and treating its materials.",

@@ -25,7 +25,7 @@ OUTLINE = Outline(
         section("Cut-off rules", "取舍准则", "cut_off"),
         section("Allocation method", "分配方法", "allocation"),
         section("Inventory of CO2e emissions", "二氧化碳当量排放清单", "impact", "inventory"),
-        section("Data quality assessment", "数据质量评估", "quality"),
+        section("Data quality assessment", "数据质量评估", "quality", "balances"),
         section(
             "Carbon footprint result",
             "产品碳足迹计算结果",

@@ -13,7 +13,7 @@ OUTLINE = Outline(
             common.SOURCES,
             common.ALLOCATION,
             section("Inventory and calculation", "清单结果及计算", "impact", "inventory", "calculation"),
-            section("Data quality", "数据质量评价", "quality"),
+            section("Data quality", "数据质量评价", "quality", "balances"),
         ),
         section("Interpretation", "结果解释", common.RESULTS, common.LIMITS, common.IMPROVEMENTS),
     ),

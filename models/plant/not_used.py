@@ -7,7 +7,8 @@ from pydantic import AfterValidator, model_validator
 
 from carbonline.models.fields import Day, Key, Name, Prose, Strict
 from carbonline.models.periods import Period
-from carbonline.models.text import Text
+from carbonline.models.rules.groups import GROUPS, material_group
+from carbonline.models.text import Text, did_you_mean, shown
 
 
 def _said(reason: str) -> str:
@@ -20,11 +21,21 @@ def _said(reason: str) -> str:
     return reason.strip()
 
 
+def _group(stated: str) -> str:
+    if key := material_group(stated):
+        return key
+    cause = Text(
+        f"{shown(stated)} is no group. Use one of {', '.join(GROUPS)}, or name an item.",
+        f"{shown(stated)} 不是材料类别。请使用 {'、'.join(GROUPS)} 之一，或改填 item。",
+    )
+    raise ValueError(Text.join([cause, did_you_mean(stated, GROUPS)]))
+
+
 class NotUsed(Strict):
     """An item, or a group of a rule's materials, is not used from `start` to `end`. An absent day is open."""
 
     item: Key | None = None
-    group: Name | None = None
+    group: Annotated[Name, AfterValidator(_group)] | None = None
     start: Day | None = None
     end: Day | None = None
     reason: Annotated[Prose, AfterValidator(_said)]

@@ -23,6 +23,9 @@ _FULL_DAY_H = 22.99
 def mass_balance(history: History) -> Iterator[Finding]:
     """Over the window's closed months, so that stock and work in progress even out."""
     for owners in _groups(history):
+        # What a bill calculates is not in the ledger, so the materials would look short.
+        if any(kind == "product" and history.plant.bills.of(name) for kind, name in owners):
+            continue
         series = [s for s in history.series if s[:2] in owners and not _is_auxiliary(history, s)]
         made = [s for s in series if s.flow == "output"]
         # The first month is left out, as records seldom begin on the same day.
@@ -44,7 +47,7 @@ def mass_balance(history: History) -> Iterator[Finding]:
 
 def _groups(history: History) -> list[set[Owner]]:
     """Products, joined with the processes that book mass for them and so with each other."""
-    groups: list[set[Owner]] = [{("product", name)} for name in history.plant.products]
+    groups: list[set[Owner]] = [{("product", name)} for name in (*history.plant.products, *history.plant.parts)]
     massive = (s for s in history.series if s.flow in ("material", "waste", "byproduct"))
     for process in sorted({s.owner for s in massive if s.owner_kind == "process" and not _is_auxiliary(history, s)}):
         owner: Owner = ("process", process)
@@ -62,11 +65,10 @@ def _is_auxiliary(history: History, series: Track) -> bool:
 def _mass(history: History, series: Track, months: Sequence[date]) -> float | None:
     plant = history.plant
     if series.flow == "output":
-        quantities, each = history.pieces(series), plant.products[series.owner].piece_mass_kg
+        quantities, each = history.pieces(series), plant.maker(series.owner).piece_mass_kg
         below = []
     else:
-        quantities, item = history.monthly[series], plant.items.get(series.item)
-        each = 1.0 if series.unit == "kg" else item.mass_kg if item else None
+        quantities, each = history.monthly[series], plant.size_of(series.item, series.unit, "kg")
         below = [sub for name, sub in history.metered.items() if plant.meter_parents.get(name) == series.meter]
     total = sum(quantities.get(m, 0) - sum(history.monthly[sub].get(m, 0) for sub in below) for m in months)
     if total <= 0:
@@ -76,7 +78,8 @@ def _mass(history: History, series: Track, months: Sequence[date]) -> float | No
 
 def _accounts_for_losses(history: History, series: Sequence[Track]) -> bool:
     """Without booked waste there is nothing to compare. A bulk product loses much mass as gas and effluent."""
-    bulk = any(not history.plant.rule_of(s.owner).specs for s in series if s.flow == "output")
+    plant = history.plant
+    bulk = any(s.owner in plant.parts or not plant.rule_of(s.owner).specs for s in series if s.flow == "output")
     return not bulk and any(s.flow == "waste" for s in series)
 
 

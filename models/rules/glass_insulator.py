@@ -19,13 +19,14 @@ RULE = Rule(
     cut_off=CutOff(
         "6.3",
         Text(
-            "Each input left out is at most 1% of the material or energy input, and proxies are together at most 5%"
-            " of the footprint.",
-            "忽略的单项输入不超过物料或能源总输入的 1%；替代过程的累计贡献不超过碳足迹的 5%。",
+            "The inputs left out are together at most 1% of the material or energy input, and proxies are together"
+            " at most 5% of the footprint.",
+            "忽略的输入合计不超过物料或能源总输入的 1%；替代过程的累计贡献不超过碳足迹的 5%。",
         ),
         of="input",
         inclusive=True,
         counted=("proxy", "conservative"),
+        dropped_together=0.01,
     ),
     triggers=(Trigger("drift", "9", up=0.05, inclusive=True), Trigger("expiry", "9")),
     clauses={
@@ -35,6 +36,7 @@ RULE = Rule(
         "allocation": "6.2",
         "data": "6.1.1",
         "renewables": "6.1.3",
+        "balances": "6.1.1.2",
     },
     specs=("glass_mass_kg",),
     divisor=1000,

@@ -37,4 +37,7 @@ RULE = Rule(
     credits_byproducts=True,
     min_coverage=Limit(0.95, "7.2 d"),
     min_sampling=Limit(0.5, "7.4.2"),
+    named_chemicals=("chlorides", "hydrogen"),
+    regional_grid="5.4.3",
+    reasons={"secondary": "7.1.2", "boundary": "5.4.4"},
 )

@@ -1,3 +1,4 @@
+from carbonline.models.rules.groups import MODULE_GROUPS, MODULE_INPUTS
 from carbonline.models.rules.names import CRADLE_TO_GATE
 from carbonline.models.rules.rule import CutOff, Limit, Rule, Trigger
 from carbonline.models.text import Text
@@ -31,6 +32,7 @@ RULE = Rule(
         "period": "6.2",
         "allocation": "6.3",
         "data": "6.1",
+        "inputs": "7.2",
         "requirements": "9.1",
     },
     specs=("rated_power_w",),
@@ -38,14 +40,9 @@ RULE = Rule(
     family="pv",
     by_power=True,
     flash_power=True,
-    groups={
-        "cells": Text("Cells", "太阳能电池"),
-        "glass": Text("Glass", "封装玻璃"),
-        "frame": Text("Frame", "边框"),
-        "backsheet_encapsulant": Text("Backsheet and encapsulant", "背板与胶膜"),
-        "other": Text("Other parts and materials", "其他元件与材料"),
-        "packaging": Text("Packaging", "包装材料"),
-    },
+    groups=MODULE_GROUPS,
+    named_inputs=MODULE_INPUTS,
+    reasons={"secondary": "6.2"},
     life_cycle_electricity="7.3",
     max_dqr=Limit(3.0, "8"),
     low_carbon=Limit(415, "9.2"),

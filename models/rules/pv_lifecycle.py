@@ -1,3 +1,4 @@
+from carbonline.models.rules.groups import MODULE_INPUTS
 from carbonline.models.rules.names import CRADLE_TO_GRAVE
 from carbonline.models.rules.rule import FIVE_STAGES, CutOff, Rule, Trigger
 from carbonline.models.text import Text
@@ -27,9 +28,17 @@ RULE = Rule(
         inclusive=False,
     ),
     triggers=(Trigger("drift", None, up=0.05, down=0.05), Trigger("expiry", None)),
-    clauses={"functional_unit": "5.1", "boundary": "5.2.1", "period": "6.2.2", "allocation": "6.3", "data": "6.2.4"},
+    clauses={
+        "functional_unit": "5.1",
+        "boundary": "5.2.1",
+        "period": "6.2.2",
+        "allocation": "6.3",
+        "data": "6.2.4",
+        "balances": "6.4",
+    },
     specs=("rated_power_w",),
     divisor=1000,
     family="pv",
     by_power=True,
+    named_inputs=MODULE_INPUTS,
 )

@@ -11,6 +11,7 @@ from carbonline.models.text import Text
 TriggerName = Literal["drift", "sustained_drift", "change", "factor_update", "expiry"]
 Treatment = Literal["dropped", "proxy", "conservative"]
 Substance = Literal["toxic", "precious_metal", "electronic_part"]
+Reason = Literal["secondary", "boundary", "allocation"]
 
 FIVE_STAGES: tuple[Stage, ...] = ("raw_materials", "production", "distribution", "use", "end_of_life")
 
@@ -44,6 +45,7 @@ class CutOff:
     never: tuple[Substance, ...] = ()
     each: float = 0.01
     together: float = 0.05
+    dropped_together: float | None = None  # where dropped flows have a limit of their own
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,8 @@ class Rule:
     term_years: int
     cut_off: CutOff
     triggers: tuple[Trigger, ...]
-    clauses: dict[str, str]  # functional_unit, boundary, period, allocation, data; maybe renewables, requirements
+    # functional_unit, boundary, period, allocation and data; maybe renewables, requirements, balances, inputs, use
+    clauses: dict[str, str]
     # Functional units in one piece: the product of these keys of the product, over `divisor`. Without any, a kilogram.
     specs: tuple[str, ...] = ()
     divisor: float = 1
@@ -84,6 +87,10 @@ class Rule:
     min_sampling: Limit | None = None
     low_carbon: Limit | None = None
     requirements: dict[str, tuple[str, Text]] = field(default_factory=dict)  # of the verdict: clause and wording
+    named_inputs: tuple[str, ...] = ()  # groups of materials that every product has
+    named_chemicals: tuple[str, ...] = ()  # groups that belong inside the boundary, whatever their size
+    regional_grid: str | None = None  # the clause that asks for a regional factor
+    reasons: dict[Reason, str] = field(default_factory=dict)  # what must be justified in writing, by which clause
 
     def trigger(self, name: str) -> Trigger | None:
         return next((trigger for trigger in self.triggers if trigger.name == name), None)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from carbonline.models.footprint import Footprint
 from carbonline.models.gates import Check
+from carbonline.models.gates.statements import HEADING, Statement
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules import Rule
@@ -14,6 +15,13 @@ from carbonline.service.console import FAILED, PASSED, print_indented, print_tab
 NOTHING_DECLARED = Text(
     "Nothing is declared yet. Run `carbonline declare PRODUCT`.", "尚无声明。请运行 `carbonline declare 产品`。"
 )
+_MARKS = {
+    "met": PASSED,
+    "failed": FAILED,
+    "reservation": Text("[note]", "[保留]"),
+    "not_made": Text("[--]  ", "[未查]"),
+    "unmet": Text("[no]  ", "[未达]"),
+}
 _LARGEST_ITEMS = 10
 _SHARE = Text("Share", "占比")
 
@@ -42,7 +50,7 @@ def print_footprint(result: Footprint, rule: Rule, name: Text, plant: Plant) -> 
         headers = [Text("Largest items", "主要项目"), rule.unit_text, _SHARE]
         print_table(headers, [row(*item) for item in items[:_LARGEST_ITEMS]], numeric=(1, 2))
         say("")
-        print_indented(_figures(result), "")
+        print_indented(_figures(result, rule), "")
     for process, item, quantity, unit in result.unallocated:
         amount = f"{display(quantity)} {unit} {item}"
         say(Text(f"Unallocated, as {process} had no output: {amount}", f"{process} 没有产量，未分配：{amount}"))
@@ -51,7 +59,7 @@ def print_footprint(result: Footprint, rule: Rule, name: Text, plant: Plant) -> 
         print_indented((gap.reason for gap in result.gaps), "  ")
 
 
-def _figures(result: Footprint) -> Iterable[Text]:
+def _figures(result: Footprint, rule: Rule) -> Iterable[Text]:
     if result.dqr is not None:
         yield Text(
             f"Data quality (1 best, 5 worst): {display(result.dqr)}",
@@ -66,12 +74,27 @@ def _figures(result: Footprint) -> Iterable[Text]:
         yield Text(f"Lowest meter coverage: {lowest}", f"最低计量覆盖率：{lowest}")
     if result.g_per_kwh is not None:
         each = f"{display(result.g_per_kwh)} gCO2e/kWh"
-        yield Text(f"Per kWh generated: {each}", f"度电碳足迹：{each}")
+        stages = rule.boundary_of(result.stages)
+        yield Text(f"Per kWh generated, {stages.en}: {each}", f"度电碳足迹（{stages.zh}）：{each}")
     yield from result.notes
 
 
 def print_checks(checks: Iterable[Check]) -> None:
     for check in checks:
-        mark = PASSED if check.passed else FAILED if check.blocks else Text("[no]  ", "[未达]")
-        say(f"{words(mark)} {words(check.title)}" + (f" ({check.clause})" if check.clause else ""))
-        print_indented(check.details, " " * 7)
+        print_check(check, check.details)
+
+
+def print_check(check: Check, details: Iterable[Text]) -> None:
+    said = (
+        Text.join([check.title, check.verdict], ": ", "：")
+        if check.state in ("reservation", "not_made")
+        else check.title
+    )
+    say(f"{words(_MARKS[check.state])} {words(said)}" + (f" ({check.clause})" if check.clause else ""))
+    print_indented(details, " " * 7)
+
+
+def print_statements(stated: Sequence[Statement]) -> None:
+    if stated:
+        say(HEADING)
+        print_indented((one.text for one in stated), " " * 7)

@@ -6,11 +6,12 @@ import typer
 from carbonline.labeling import declarations as acts
 from carbonline.labeling.footprints import today
 from carbonline.models.declaration import Standing
+from carbonline.models.gates.statements import statements
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
 from carbonline.models.rules.names import ASSURANCES, STATUSES
 from carbonline.models.text import Text
-from carbonline.service.commands._results import NOTHING_DECLARED, print_checks, print_footprint
+from carbonline.service.commands._results import NOTHING_DECLARED, print_checks, print_footprint, print_statements
 from carbonline.service.console import JsonFlag, PlantOption, print_indented, print_json, print_table, say, words
 from carbonline.service.wiring import local_actor, open_database
 from carbonline.store import declarations, plants
@@ -66,7 +67,9 @@ def show(declaration: Id, plant: PlantOption = None, as_json: JsonFlag = False) 
         history = declarations.acts(conn, standing.declaration.id)
     d = standing.declaration
     if as_json:
-        print_json({**_document(standing, found), "checks": d.checks, "history": [act._asdict() for act in history]})
+        print_json(
+            {**_document(standing, found), "checks": d.shown_checks, "history": [act._asdict() for act in history]}
+        )
         return
     assured = (words(ASSURANCES[d.assurance.kind]), d.assurance.body, d.assurance.number, d.assurance.on)
     facts = [
@@ -82,7 +85,8 @@ def show(declaration: Id, plant: PlantOption = None, as_json: JsonFlag = False) 
     say("")
     print_footprint(d.result, d.rule, d.product_name, found)
     say("")
-    print_checks(d.checks)
+    print_checks(d.shown_checks)
+    print_statements(statements(found, d.period, d.not_used, d.confirmations))
     for _, end, at, by in history:
         status = STATUSES[end.status]
         what = Text(f"{status.en} since {end.since}", f"自 {end.since} 起{status.zh}")

@@ -8,9 +8,10 @@ from carbonline.labeling import declarations
 from carbonline.models.declaration import Assurance, Declaration
 from carbonline.models.gates import Checklist
 from carbonline.models.mistakes import explain
+from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
 from carbonline.models.text import Refusal, Text
-from carbonline.service.commands._results import print_checks
+from carbonline.service.commands._results import print_checks, print_statements
 from carbonline.service.console import (
     AsOf,
     JsonFlag,
@@ -48,8 +49,9 @@ def command(
     with open_database() as database:
         if dry_run:
             with database.snapshot() as conn:
-                found = declarations.checklist(conn, plants.get_plant(conn, plant), product, as_of, rule)
-            _print_checklist(found, as_json)
+                site = plants.get_plant(conn, plant)
+                found = declarations.checklist(conn, site, product, as_of, rule, assurance=assured)
+            _print_checklist(site, found, as_json)
             raise typer.Exit(0 if found.passed else 1)
         with database.transaction() as conn:
             plant_id, actor = plants.get_plant(conn, plant).id, local_actor()
@@ -60,13 +62,14 @@ def command(
         _print_declared(declaration)
 
 
-def _print_checklist(found: Checklist, as_json: bool) -> None:
+def _print_checklist(plant: Plant, found: Checklist, as_json: bool) -> None:
     result = found.result
     if as_json:
-        print_json({**result.summary(), "passed": found.passed, "low_carbon": found.low_carbon, "checks": found.checks})
+        print_json(found.summary())
         return
     say(f"{result.product}, {result.rule}, {result.period}: {display(result.value)} {result.unit}")
     print_checks(found.checks)
+    print_statements(found.statements(plant))
     verdict = (
         Text("It can be declared.", "可以声明。")
         if found.passed
@@ -84,6 +87,9 @@ def _print_declared(declaration: Declaration) -> None:
         )
     )
     say(Text(f"Its id is {d.id}.", f"声明编号为 {d.id}。"))
+    if d.reservations:
+        say(Text("It has these reservations, which its report prints:", "声明附有下列保留事项，报告将予以列出："))
+        print_checks(d.reservations)
     if d.low_carbon:
         say(Text("It has the low-carbon verdict.", "符合低碳产品评价要求。"))
     elif d.low_carbon is not None:

@@ -38,7 +38,7 @@ def show_checklist(database: Db, caller: Viewer, product: str, rule: Word = None
     """What declaring would find. Records nothing."""
     with database.snapshot() as conn:
         found = acts.checklist(conn, plants.get_plant(conn, caller.plant_id), product, day, rule)
-    return {"passed": found.passed, "low_carbon": found.low_carbon, "checks": found.checks, **found.result.summary()}
+    return found.summary()
 
 
 @router.get("/declarations")

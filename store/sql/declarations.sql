@@ -27,7 +27,7 @@ ORDER BY product, rule, number DESC;
 -- name: states
 SELECT id, product, rule, value, unit, issued_on, valid_until, low_carbon, assurance, predecessor, successor, status,
        trigger, since, days_to_expiry, rolling_value, activity_effect, factor_effect, month_effect, limit_down,
-       limit_up, headroom, low_carbon_now, checked_at
+       limit_up, headroom, low_carbon_now, checked_at, paused, matched_effect, margin
 FROM declaration_states
 WHERE plant_id = %(plant)s AND product = coalesce(%(product)s, product) AND (is_latest OR NOT %(latest)s)
 ORDER BY number DESC LIMIT %(limit)s OFFSET %(offset)s;
@@ -40,16 +40,6 @@ RETURNING number;
 
 -- name: statuses
 SELECT number, content, recorded_at, recorded_by FROM declaration_statuses WHERE declaration = %s ORDER BY number;
-
--- name: save_check
-INSERT INTO declaration_checks (declaration, plant_id, day, rolling_value, activity_effect, factor_effect,
-                                month_effect, limit_down, limit_up, headroom, low_carbon_now)
-VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s)
-ON CONFLICT (declaration) DO UPDATE
-SET (day, rolling_value, activity_effect, factor_effect, month_effect, limit_down, limit_up, headroom, low_carbon_now,
-     checked_at)
-  = (excluded.day, excluded.rolling_value, excluded.activity_effect, excluded.factor_effect, excluded.month_effect,
-     excluded.limit_down, excluded.limit_up, excluded.headroom, excluded.low_carbon_now, now());
 
 -- name: stored
 SELECT id, plant_id, product, rule, value, unit, period_start, issued_on, valid_until, low_carbon, assurance,

@@ -7,11 +7,13 @@ import pytest
 from pytest import approx
 
 from carbonline.labeling.analysis import study
+from carbonline.models.analysis.checks import examine
 from carbonline.models.analysis.uncertainty import sigma_of, uncertainty
 from carbonline.models.plant.report import ReportDetails
 from carbonline.models.text import Refusal
 from carbonline.store import factors
 from tests.reports import works
+from tests.support import method
 from tests.support.plants import factor, send
 
 
@@ -86,8 +88,19 @@ def test_spreads_follow_from_ratings_and_an_unrated_factor_counts_as_the_worst()
 
 
 def test_on_even_data_the_checks_miss_only_the_cells_transport(shared):
-    remarks = [text.en for check in studied(*shared[:2], "M").checks() for text in check.remarks]
-    assert remarks == ["No transport is booked for: cell."]
+    unpassed = {check.code: check for check in studied(*shared[:2], "M").checks() if not check.passed}
+    assert {code: check.made for code, check in unpassed.items()} == {"meters": False, "transport": True}
+    assert unpassed["transport"].remarks[0].en.startswith("No inbound transport is booked for cell in")
+
+
+def test_an_input_that_most_months_lack_is_named():
+    rare = [method.used(f"2024-{month:02}-05", 300, "foil") for month in (1, 2)]
+    plant = method.Works(
+        events=method.steady(2024) + rare, factors=[*method.UNIT_FACTORS, factor("foil", 1, "kgCO2e/kg")]
+    )
+    found = examine(plant.books(), plant.prices, plant.footprint(), plant.plant.rule_of("A"))
+    [remark] = next(check.remarks for check in found if check.code == "months")
+    assert remark.en.startswith("foil is not booked in 2024-03, 2024-04,")
 
 
 def test_checks_name_what_is_missing_or_inconsistent(database):
@@ -105,7 +118,7 @@ def test_checks_name_what_is_missing_or_inconsistent(database):
     found = {
         c.code: " ".join(text.en for text in c.remarks) for c in studied(database, plant, "M").checks() if not c.passed
     }
-    assert list(found) == ["gaps", "months", "transport", "units", "boundaries", "intensity"]
+    assert list(found) == ["gaps", "months", "meters", "transport", "units", "boundaries", "intensity"]
     assert "solder has no factor" in found["gaps"]
     assert f"cell is not booked in {month:%Y-%m}" in found["months"]
     assert f"{month:%Y-%m} is 97.55" in found["intensity"]

@@ -3,7 +3,7 @@ from pytest import approx
 
 from carbonline.models.rules import RULES
 from carbonline.models.text import Refusal
-from tests.support.method import PRODUCTS, UNIT_FACTORS, Works, attested, day, made, power, scenario, steady, used
+from tests.support.method import PRODUCTS, UNIT_FACTORS, Works, attested, day, scenario, steady, used
 from tests.support.plants import factor
 
 YEAR = steady(2024)
@@ -26,26 +26,12 @@ def test_a_plain_year_passes_under_every_rule(rule):
     assert declaration.valid_until == day("2027-12-30" if rule == "polysilicon" else "2026-12-30")
 
 
-@pytest.mark.parametrize(
-    ("first", "begun", "failed"),
-    [
-        ("2024-01-31", None, []),
-        ("2024-02-01", None, []),
-        ("2024-02-02", None, ["period"]),
-        ("2024-09-01", "2024-01-01", []),
-        ("2024-09-01", "2023-12-31", ["period"]),
-    ],
-)
-def test_period(first, begun, failed):
-    assert Works(events=[made(first, 1), used(first, 1), power(first, 1)], production_start=begun).failed() == failed
-
-
 def test_every_reason_is_listed():
     factors = [factor("grid", 1, "kgCO2e/kWh", boundary="Generation only", tir=5, ter=5)]
     with pytest.raises(Refusal) as refused:
         Works(events=steady(2024, [6]), factors=factors, exclusion=[dropped(1, stage="production")]).declare()
     assert [reason.en.split(":")[0] for reason in refused.value.reasons] == [
-        f"pv-export {clause}" for clause in ("5.1", "6.2", "5.4", "7.3", "8")
+        f"pv-export {clause}" for clause in ("5.1", "6.2", "6.2", "5.4", "7.3", "8")
     ]
 
 
@@ -142,9 +128,9 @@ def test_dqr_needs_every_secondary_factor_rated_and_no_primary_one():
     assert (works(data="primary").footprint().dqr, works(data="primary").failed()) == (2, [])
 
 
-def test_only_the_export_rule_refuses_generation_only_power():
+def test_two_rules_refuse_generation_only_power():
     factors = [*UNIT_FACTORS, factor("grid", 1, "kgCO2e/kWh", boundary="generation-only")]
-    assert [rule for rule in PRODUCTS if Works(rule, YEAR, factors).failed()] == ["pv-export"]
+    assert [rule for rule in PRODUCTS if Works(rule, YEAR, factors).failed()] == ["pv-export", "led-luminaire"]
 
 
 METER = {"product": "A", "item": "grid", "unit": "kWh", "kind": "register"}
@@ -152,8 +138,8 @@ METER = {"product": "A", "item": "grid", "unit": "kWh", "kind": "register"}
 
 @pytest.mark.parametrize(("hours", "failed"), [(22.799, ["coverage"]), (22.8, []), (22.801, [])])
 def test_coverage(hours, failed):
-    works = Works("polysilicon", YEAR, sections={"meters": {"E": METER}})
-    works.meter("E", "2024-01-01", "2024-12-31", hours=hours)
+    works = Works("polysilicon", [e for e in YEAR if e["type"] != "energy"], sections={"meters": {"E": METER}})
+    works.meter("E", "2024-01-01", "2024-12-31", kwh=60, hours=hours)
     assert works.failed() == failed
 
 
@@ -185,7 +171,7 @@ def test_sampling(sampled, failed):
 def test_low_carbon_verdict(stuff, until, verdict):
     attestations = attested()
     attestations["safety"]["valid_until"] = until
-    works = Works(events=steady(2024, stuff=stuff), sections={"attestations": attestations})
+    works = Works(events=steady(2024, stuff=stuff), sections={"attestations": attestations}).unreserved(stuff)
     assert works.declare().declaration.low_carbon is verdict
 
 

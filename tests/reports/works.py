@@ -50,6 +50,7 @@ scenario = [
     {{ stage = "end_of_life", item = "{x}landfill", quantity = 32, unit = "kg" }},
 ]
 exclusion = [{{ name = "{x}flux", reason = "{x}no data", estimate_kgco2e = 0.5 }}]
+not_used = [{{ group = "glass", reason = "{x}bare" }}, {{ group = "backsheet", reason = "{x}bare" }}]
 
 [products.N]
 name = "Other module"
@@ -125,6 +126,7 @@ def factors(x=""):
         one("steam", 100, "gCH4/GJ"),
         one("acid", 0.5, "kgCO2e/kg"),
         one("sand", 0.05, "kgCO2e/kg"),
+        one("scrap", 0, "kgCO2e/kg"),
         one("gas", 2, "kgCO2e/Nm3"),
     ]
 
@@ -151,6 +153,7 @@ def events(x="", scale=1):
         ("G", "production", None, 5000, "piece", {}),
         ("G", "material", "sand", 8, "t", {}),
         ("G", "energy", "gas", 3000, "Nm3", {}),
+        ("G", "material", "scrap", 12, "t", {}),
     ]
     for month in MONTHS:
         for number, (product, kind, item, quantity, unit, more) in enumerate(rows):

@@ -17,6 +17,7 @@ from carbonline.models.plant import parse_plant
 from carbonline.models.postings import Timed, postings
 from carbonline.models.pricing import FactorBook
 from carbonline.models.rules import RULES
+from carbonline.models.rules.groups import MODULE_INPUTS
 from carbonline.models.validity import ReportedChange, Situation, assess
 from carbonline.streams.apply import apply_plant
 from tests.support.plants import factor, send
@@ -80,7 +81,7 @@ class Works:
 
     def __init__(self, rule="pv-export", events=(), factors=UNIT_FACTORS, *, site=None, sections=None, **keys):
         self.events, self.factors, self.entries = list(events), list(factors), []
-        self.last_heard, self.last_read = {}, {}
+        self.last_heard, self.last_read, self.confirmations = {}, {}, []
         self.file = {"plant": {"name": "Example Works", "settle_days": 0, **(site or {})}, **(sections or {})}
         self.file["products"] = {"A": product(rule, **keys), **self.file.get("products", {})}
 
@@ -104,6 +105,19 @@ class Works:
     def prices(self):
         return FactorBook.of(self.plant, self.factors)
 
+    def unreserved(self, mass_kg=80):
+        """Settle every reservation of a module that is made of this much `stuff`, without changing its result."""
+        absent = [{"group": group, "reason": "example"} for group in (*MODULE_INPUTS, "packaging")]
+        self.file["products"]["A"] |= {"mass_kg": mass_kg, "not_used": absent}
+        self.file["report"] = {"secondary_reason": "example"}
+        self.factors = [
+            one.model_copy(update={"group": "other"}) if one.item == "stuff" else one for one in self.factors
+        ]
+        self.factors.append(factor("barrow", 0, "kgCO2e/t.km"))
+        legs = {"legs": [{"mode": "barrow", "distance_km": 1}]}
+        self.events = [one | legs if one["type"] == "material" else one for one in self.events]
+        return self
+
     def meter(self, name, first, last, kwh=0.0, hours=24.0):
         """What a meter books for each of these days."""
         meter = self.plant.meters[name]
@@ -118,7 +132,14 @@ class Works:
         return footprint(self.books(), self.prices, name, period, self.plant.rule_of(name, rule))
 
     def checklist(self, on="2024-12-31"):
-        return gates.checklist(self.plant, self.plant.rule_of("A"), self.footprint(on))
+        plant, books, prices = self.plant, self.books(), self.prices
+        result = footprint(books, prices, "A", window(day(on)))
+        return gates.checklist(
+            plant, plant.rule_of("A"), result, books=books, prices=prices, confirmations=self.confirmations
+        )
+
+    def check(self, code, on="2024-12-31"):
+        return next(check for check in self.checklist(on).checks if check.code == code)
 
     def failed(self, on="2024-12-31"):
         return [check.code for check in self.checklist(on).checks if check.blocks]

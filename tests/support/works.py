@@ -12,16 +12,36 @@ from carbonline.service.app import create_app
 from carbonline.store import declarations as stored
 from carbonline.store import labels, print_jobs
 from tests.support.api import bearer
-from tests.support.plants import PLANT, energy, send, set_up
+from tests.support.plants import FACTORS, PLANT, energy, factor, send, set_up
 
 GTIN = 'gtin = "09521234543213"\n'
+# For the end of PLANT's product: with it the module has no reservation, and the same result.
+UNRESERVED = """not_used = [
+    { group = "glass", reason = "example" },
+    { group = "frame", reason = "example" },
+    { group = "backsheet_encapsulant", reason = "example" },
+    { group = "packaging", reason = "example" },
+]
+[items.cell]
+mass_kg = 0.45
+[report]
+secondary_reason = "example"
+"""
 
 
 class Works:
     """1,000 modules of 600 W from 72,000 cells and 20,000 kWh: (114,480 + 12,000) / 600 = 210.8 kgCO2e/kWp."""
 
     def __init__(self, database, text=PLANT, declared_days_ago=30):
-        self.database, self.plant = database, set_up(database, text)
+        factors, legs = FACTORS, {}
+        if UNRESERVED in text:
+            factors = (
+                FACTORS[0],
+                factor("cell", 1.59, "kgCO2e/piece", group="cells"),
+                factor("barrow", 0, "kgCO2e/t.km"),
+            )
+            legs = {"mass_kg": 32_400, "legs": [{"mode": "barrow", "distance_km": 1}]}
+        self.database, self.plant = database, set_up(database, text, factors)
         self.today = datetime.now(UTC).astimezone(self.plant.zone).date()
         for days_ago in range(declared_days_ago + 360, 0, -30):
             common = {"time": self.ago(days_ago), "product": "M1"}
@@ -34,6 +54,7 @@ class Works:
                     "quantity": 72_000,
                     "unit": "piece",
                     **common,
+                    **legs,
                 },
                 energy(f"supply{days_ago}", 20_000, **common),
             )

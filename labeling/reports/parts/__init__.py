@@ -9,6 +9,7 @@ from carbonline.labeling.reports.parts import (
     inventory,
     outlook,
     quality,
+    reservations,
     results,
     scope,
 )
@@ -22,6 +23,7 @@ __all__ = [
     "inventory",
     "outlook",
     "quality",
+    "reservations",
     "results",
     "scope",
 ]

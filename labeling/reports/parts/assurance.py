@@ -1,8 +1,10 @@
 """How long a result holds, what it was checked against, and who stands behind it."""
 
 from carbonline.labeling.reports.document import BLANK
+from carbonline.labeling.reports.parts.reservations import CHECK, CLAUSE, clause_of
 from carbonline.labeling.reports.writer import NONE, RESULT, Cell, Writer, part
 from carbonline.models.declaration import triggers_of
+from carbonline.models.gates.check import VERDICT_CODES, Check
 from carbonline.models.rules.names import ASSURANCES, CHANGES, STATUSES, TRIGGERS
 from carbonline.models.rules.rule import Trigger
 from carbonline.models.text import Text
@@ -67,18 +69,17 @@ def validity(w: Writer) -> None:
 def conformity(w: Writer) -> None:
     w.table(
         Text("Checks before declaring", "声明前的检查"),
-        [Text("Check", "检查项"), Text("Clause", "条款"), RESULT, *([] if w.public else [Text("Found", "检查情况")])],
+        [CHECK, CLAUSE, RESULT, *([] if w.public else [Text("Found", "检查情况")])],
         (
-            (
-                check.title,
-                (check.clause or NONE).removeprefix(f"{w.rule.id} "),
-                Text("Met", "符合") if check.passed else Text("Not met", "不符合"),
-                *([] if w.public else [w.sentences(check.details)]),
-            )
+            (check.title, clause_of(w, check), check.verdict, *([] if w.public else [_found(w, check)]))
             for check in w.subject.checks
-            if check.blocking
+            if check.code not in (*VERDICT_CODES, "primary_share")
         ),
     )
+
+
+def _found(w: Writer, check: Check) -> Cell:
+    return Text("See the reservations.", "见保留事项。") if check.reservation else w.sentences(check.details)
 
 
 @part(public=True)

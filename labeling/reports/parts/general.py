@@ -83,13 +83,12 @@ def method(w: Writer) -> None:
 
 @part(public=True)
 def parties(w: Writer) -> None:
-    declaration = w.subject.declaration
     w.fields(
         [
             (Text("Commissioned by", "委托方"), w.told("commissioned_by")),
             (Text("Carried out by", "评价（量化）方"), w.told("prepared_by")),
             (Text("Report number", "报告编号"), number(w)),
-            (Text("Date of issue", "发布日期"), str(declaration.issued_on) if declaration else BLANK),
+            (Text("Date of issue", "发布日期"), w.issued),
         ]
     )
 

@@ -57,7 +57,6 @@ def hot_spots(w: Writer) -> None:
 @part(public=True)
 def checks(w: Writer) -> None:
     examined = examining.examine(w.subject.books, w.subject.prices, w.result, w.rule)
-    noted = Text("With remarks", "有待说明")
     w.table(
         Text("Completeness and consistency checks", "完整性与一致性检查"),
         [Text("Aspect", "方面"), Text("Check", "检查内容"), RESULT],
@@ -65,7 +64,7 @@ def checks(w: Writer) -> None:
             (
                 examining.ASPECTS[one.aspect],
                 one.title,
-                Text("Passed", "通过") if one.passed else noted if w.public else w.sentences(one.remarks),
+                Text.join([one.verdict, Text.join(() if w.public else one.remarks)], ": ", "："),
             )
             for one in examined
         ),

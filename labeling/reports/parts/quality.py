@@ -51,6 +51,10 @@ def quality(w: Writer) -> None:
     if result.coverage:
         lowest = percent(int(1000 * min(result.coverage.values()) + 1e-6) / 1000)
         rows.append((Text("Lowest meter coverage", "计量覆盖率（最低）"), lowest))
+    else:
+        rows.append(
+            (Text("Meter coverage", "计量覆盖率"), Text("Not checked: there is no meter", "未检查：没有关联的计量表"))
+        )
     if not w.public:
         rows.append((Text("Clean electricity", "清洁电力比例"), percent(round(result.clean_share, 3))))
     checked = Text(

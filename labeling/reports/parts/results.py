@@ -79,10 +79,13 @@ def results(w: Writer) -> None:
         said.append(Text(f"From cradle to gate it is {gate}.", f"其中从摇篮到大门的部分为 {gate}。"))
     if result.g_per_kwh is not None and (generation := w.subject.spec.generation):
         grams, years = display(result.g_per_kwh), generation.years
+        stages = w.listed(STAGES[stage] for stage in w.stages).lower()
         said.append(
             Text(
-                f"Over {years} years of the generation that the producer assumes, that is {grams} gCO2e/kWh.",
-                f"按生产者假设的 {years} 年发电量计，度电碳足迹为 {grams} gCO2e/kWh。",
+                f"Over {years} years of the generation that the producer assumes, that is {grams} gCO2e/kWh. This"
+                f" figure covers the module alone, in these stages: {stages}.",
+                f"按生产者假设的 {years} 年发电量计，度电碳足迹为 {grams} gCO2e/kWh。"
+                f"该数值仅针对组件本身，涵盖{stages}阶段。",
             )
         )
     w.paragraph(*said)
@@ -131,7 +134,12 @@ def low_carbon(w: Writer) -> None:
         f"The result of {w.value} {en} the limit of {most} ({clause}).",
         f"本结果 {w.value} {zh}限值 {most}（{clause}）。",
     )
-    if not subject.low_carbon:
+    if subject.reservations:
+        verdict = Text(
+            "The low-carbon verdict is not given to a result with reservations.",
+            "本结果附有保留事项，不给予低碳评价结论。",
+        )
+    elif not subject.low_carbon:
         verdict = Text("The product does not meet the low-carbon requirements.", "该产品不符合低碳评价要求。")
     elif subject.declaration is None:
         verdict = Text(

@@ -5,6 +5,8 @@ from math import fsum
 from carbonline.labeling.reports import figures
 from carbonline.labeling.reports.document import BLANK
 from carbonline.labeling.reports.writer import ITEM, NONE, SHARE, STAGE, Cell, Writer, amount, exact, part
+from carbonline.models.footprint.inventory import Inventory
+from carbonline.models.periods import window
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules.names import FLOWS, GATE_STAGES, STAGES, TREATMENTS
 from carbonline.models.rules.rule import FIVE_STAGES
@@ -101,25 +103,38 @@ def steps(w: Writer) -> None:
 
 @part(public=True)
 def period(w: Writer) -> None:
-    result, begun = w.result, w.subject.spec.production_start
-    first, last = result.period.start, result.period.end
-    said = [Text(f"The period is the year from {first} to {last}.", f"核算期为 {first} 至 {last} 的一整年。")]
-    if begun and begun in result.period:
-        said.append(
-            Text(f"Production began on {begun}, and counts from then.", f"产品于 {begun} 投产，数据自投产之日起计。")
-        )
-    elif any(check.code == "period" and not check.passed for check in w.subject.checks):
-        said.append(
-            Text(f"But output begins only on {result.first_output}.", f"但产量自 {result.first_output} 起才有记录。")
-        )
+    result, real = w.result, w.subject.spec.period_in(w.result.period)
+    first, last = real.start, real.end
+    if first > window(last).start:
+        said = [
+            Text(
+                f"Production began on {first}, so the period is the {real.length} days from then to {last}, and not a"
+                " whole year.",
+                f"产品于 {first} 投产，核算期为投产之日至 {last}，共 {real.length} 天，不足一年。",
+            )
+        ]
     else:
-        said.append(Text("A whole year takes in the swings between seasons.", "全年数据可反映季节性波动。"))
-    if not w.public:
-        pieces, units = amount(result.pieces), amount(result.functional_units)
+        said = [Text(f"The period is the year from {first} to {last}.", f"核算期为 {first} 至 {last} 的一整年。")]
+    months = list(real.months())
+    units = Inventory(w.subject.books, result.product, w.rule).units
+    made = sum(units[w.subject.books.cut(month)].sum() > 0 for month in months)
+    if any(check.code == "period" and not check.passed for check in w.subject.checks):
+        said.append(Text("But the plant's data do not span it.", "但工厂的数据未能覆盖该期间。"))
+    elif made < len(months) - 1:
         said.append(
             Text(
-                f"Good output was {pieces} pieces, or {units} functional units.",
-                f"期间合格品产量为 {pieces} 件，折合 {units} 个功能单位。",
+                f"The product was made in {made} of the {len(months)} calendar months that it touches.",
+                f"期间涉及 {len(months)} 个自然月，其中 {made} 个月生产了本产品。",
+            )
+        )
+    elif first == window(last).start:
+        said.append(Text("A whole year takes in the swings between seasons.", "全年数据可反映季节性波动。"))
+    if not w.public:
+        pieces, total = amount(result.pieces), amount(result.functional_units)
+        said.append(
+            Text(
+                f"Good output was {pieces} pieces, or {total} functional units.",
+                f"期间合格品产量为 {pieces} 件，折合 {total} 个功能单位。",
             )
             if w.rule.specs
             else Text(f"Good output was {pieces} kg.", f"期间合格品产量为 {pieces} kg。")
