@@ -7,6 +7,7 @@ from carbonline.models.factors import Factor
 from carbonline.models.ledger import OwnerKind
 from carbonline.models.plant import Plant
 from carbonline.models.plant.meters import Meter
+from carbonline.models.recipes.mistakes import is_parent, standing_mistakes
 from carbonline.models.text import Refusal, Text
 from carbonline.store import events, factors, ledger, meters, plants, stale
 from carbonline.store.database import Connection, Database, lock
@@ -60,7 +61,8 @@ def _conflicts(conn: Connection, before: Plant, plant: Plant) -> Iterator[Text]:
             f"plant.timezone：已存事件按 {before.site.timezone} 解读。请保持不变，或改用新的工厂 id 并重新导入。",
         )
     gone: list[tuple[OwnerKind, str, str]] = [
-        *(("product", "products", name) for name in before.products if name not in plant.products),
+        *(("product", "products", name) for name in before.products if not plant.makes(name)),
+        *(("product", "parts", name) for name in before.parts if not plant.makes(name)),
         *(("process", "processes", name) for name in before.processes if name not in plant.processes),
     ]
     for kind, heading, name in gone:
@@ -75,3 +77,15 @@ def _conflicts(conn: Connection, before: Plant, plant: Plant) -> Iterator[Text]:
                 "has readings, which would drop out of the footprints. Keep it, with retired = true.",
                 "已有读数，删除会使其不再计入碳足迹。请保留，并设置 retired = true。",
             ).at(f"meters.{name}")
+    yield from _bill_conflicts(before, plant.with_bills(before.bills.lines))
+
+
+def _bill_conflicts(before: Plant, plant: Plant) -> Iterator[Text]:
+    for name in before.families:
+        if not is_parent(plant, name) and before.bills.of(name) and any(map(plant.makes, before.models_of(name))):
+            yield Text(
+                "has a bill of materials, which would drop out of its models' footprints. Keep it in the file.",
+                "已有物料清单，删除会使其不再计入各型号的碳足迹。请在文件中保留。",
+            ).at(f"families.{name}")
+    for line, cause in standing_mistakes(plant):
+        yield Text(f"The bill of {line.product}: {cause.en}", f"{line.product} 的物料清单：{cause.zh}")

@@ -110,9 +110,9 @@ def turning_days(lines: Iterable[BillLine]) -> list[date]:
 
 
 def version_on(versions: Mapping[date, BillLine], day: date) -> BillLine | None:
-    """The version that began last, of those that have not ended."""
-    begun = [first for first, line in versions.items() if first <= day <= (line.valid_until or day)]
-    return versions[max(begun)] if begun else None
+    """The version that began last, unless it has ended."""
+    begun = [first for first in versions if first <= day]
+    return line if begun and day <= ((line := versions[max(begun)]).valid_until or day) else None
 
 
 def _recipe(own: Mapping[date, BillLine], shared: Mapping[date, BillLine]) -> Recipe:

@@ -1,10 +1,10 @@
-"""Read a plant file and its factor table, or refuse with the mistakes of both."""
+"""Read a plant file with its tables of factors and products, or refuse with the mistakes of all."""
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from unicodedata import normalize
 
 from carbonline.models.factors import Factor
@@ -12,11 +12,14 @@ from carbonline.models.plant import Plant, parse_plant
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
 from carbonline.streams.files.factor_table import FactorTable, read_factors
+from carbonline.streams.files.product_table import ProductTable, read_products
 from carbonline.streams.files.text import detect_encoding, encoding_note, is_damaged, lines
 from carbonline.streams.files.toml_lines import line_of, places, tidy
 
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 _MOST_SYNTAX_MISTAKES = 20
+
+T = TypeVar("T")
 
 
 class PlantFile(NamedTuple):
@@ -28,12 +31,13 @@ class PlantFile(NamedTuple):
 def read_plant_file(path: Path) -> PlantFile:
     text, note = _lines(path)
     data, mistakes = _parse(text, path.name)
-    plant, table = None, FactorTable([], [])
+    plant = None
+    listed = _table(path, text, data, "products", read_products, mistakes) or ProductTable({}, {}, [])
     if not mistakes:
         try:
-            plant = parse_plant(data)
+            plant = parse_plant(_with_products(data, listed))
         except Refusal as refusal:
-            mistakes += _with_lines(refusal, text, path.name)
+            mistakes += _with_rows(refusal, data, listed, text, path.name)
     if plant and (plant.label.logo or plant.label.certificates):
         from carbonline.labeling.labels.artwork import read_artwork
 
@@ -41,21 +45,61 @@ def read_plant_file(path: Path) -> PlantFile:
             read_artwork(plant, path.parent)
         except Refusal as refusal:
             mistakes += _with_lines(refusal, text, path.name)
-    site = data.get("plant")
-    if isinstance(site, dict) and isinstance(named := site.get("factors"), str) and named.strip().isprintable():
-        try:
-            table = read_factors(path.parent / named.strip().replace("\\", "/"))
-        except Refusal as refusal:
-            mistakes += refusal.reasons
-        except OSError as error:
-            cause = Text(
-                f"cannot read {shown(named)} ({error.strerror}). Give its path relative to the plant file.",
-                f"无法读取 {shown(named)}（{error.strerror}）。请填写相对于工厂文件的路径。",
-            )
-            mistakes += _with_lines(Refusal(cause.at("plant.factors")), text, path.name)
+    table = _table(path, text, data, "factors", read_factors, mistakes) or FactorTable([], [])
     if plant is None or mistakes:
         raise Refusal(*mistakes)
-    return PlantFile(plant, table.factors, [*([note.at(path.name)] if note else []), *table.notes, *_advice(plant)])
+    notes = [*([note.at(path.name)] if note else []), *listed.notes, *table.notes, *_advice(plant)]
+    return PlantFile(plant, table.factors, notes)
+
+
+def _table(
+    path: Path, text: list[str], data: dict[str, Any], key: str, read: Callable[[Path], T], mistakes: list[Text]
+) -> T | None:
+    """The table that `[plant]` names under this key, if it can be read."""
+    site = data.get("plant")
+    if not (isinstance(site, dict) and isinstance(named := site.get(key), str) and named.strip().isprintable()):
+        return None
+    try:
+        return read(path.parent / named.strip().replace("\\", "/"))
+    except Refusal as refusal:
+        mistakes += refusal.reasons
+    except OSError as error:
+        cause = Text(
+            f"cannot read {shown(named)} ({error.strerror}). Give its path relative to the plant file.",
+            f"无法读取 {shown(named)}（{error.strerror}）。请填写相对于工厂文件的路径。",
+        )
+        mistakes += _with_lines(Refusal(cause.at(f"plant.{key}")), text, path.name)
+    return None
+
+
+def _with_products(data: dict[str, Any], listed: ProductTable) -> dict[str, Any]:
+    """A section of the file adds keys to a row of the table, such as scenarios."""
+    sections = data.get("products", {})
+    if not listed.products or not isinstance(sections, dict):
+        return data
+    products, clashes = listed.products | sections, []
+    for name, row in listed.products.items():
+        if isinstance(own := sections.get(name), dict):
+            products[name], where = row | own, listed.places[name]
+            cause = Text(f"is given otherwise in {where}. Keep one.", f"与 {where} 中的取值不同，请只保留一处。")
+            clashes += [cause.at(f"products.{name}.{key}") for key in row if own.get(key, row[key]) != row[key]]
+    if clashes:
+        raise Refusal(*clashes)
+    return data | {"products": products}
+
+
+def _with_rows(refusal: Refusal, data: dict[str, Any], listed: ProductTable, text: list[str], name: str) -> list[Text]:
+    """A mistake in a product of the table is told with its row, unless the file's own section has that key."""
+    sections = data["products"] if isinstance(data.get("products"), dict) else {}
+    in_file, in_table = [], []
+    for reason in refusal.reasons:
+        product, _, key = reason.en.partition(": ")[0].removeprefix("products.").rpartition(".")
+        own = sections.get(product)
+        if product in listed.places and not (isinstance(own, dict) and key.partition("[")[0] in own):
+            in_table.append(reason.at(listed.places[product]))
+        else:
+            in_file.append(reason)
+    return [*_with_lines(Refusal(*in_file), text, name), *in_table]
 
 
 def _lines(path: Path) -> tuple[list[str], Text | None]:
