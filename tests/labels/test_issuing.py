@@ -15,7 +15,7 @@ from carbonline.models.text import Refusal
 from tests.labels.drawn import artwork, from_pdf, from_png, from_zpl, scanned
 from tests.support.plants import PLANT, energy, plant_of, set_up
 from tests.support.waiting import eventually
-from tests.support.works import GTIN, Works, waits_for_a_lock
+from tests.support.works import GTIN, UNRESERVED, Works, waits_for_a_lock
 
 
 def said(issued):
@@ -151,7 +151,7 @@ def test_the_low_carbon_mark_lasts_only_while_it_is_earned(database):
         f'[attestations.{name}]\nrequirement = "{name}"\nreference = "example"\nvalid_until = 2100-01-01\n'
         for name in RULES["pv-export"].requirements
     )
-    works = Works(database, PLANT + "drift_limit_up = 1\n" + attested)
+    works = Works(database, PLANT + "drift_limit_up = 1\n" + UNRESERVED + attested)
     assert "Low-carbon" in said(works.issue("A1"))
     # 12 months at 210.8 and 2.48 GWh more: 210.8 + 0.6 × 2,480,000 / 7,200 = 417.5, within the plant's own limit.
     works.send(energy("furnace", 2_480_000, works.ago(0)))

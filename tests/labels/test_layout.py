@@ -37,13 +37,17 @@ def squeezed(text):
     return "".join(text.split())
 
 
+@pytest.mark.parametrize("is_new", [False, True])
 @pytest.mark.parametrize(("layout", "language"), list(product(LAYOUTS, ["zh", "en", "both"])))
-def test_a_crowded_label_says_everything(layout, language):
-    drawing = compose(LONG, item_for(layout), style_of(layout, 203, language, **ARTWORK))
+def test_a_crowded_label_says_everything(layout, language, is_new):
+    claim = replace(LONG, from_production_start=is_new)
+    drawing = compose(claim, item_for(layout), style_of(layout, 203, language, **ARTWORK))
     always = ["398.6", "kgCO₂e/kWp", "WM/T XXXX—XXXX", "2024-07-01 – 2025-06-30", "2027-06-29", "SN2025080900001"]
     always += [LONG.assurance_body, "EX-2025-000123"]
     chinese = [LONG.product.zh, "摇篮到大门", "第三方认证", "低碳", "有效期至"]
     english = [LONG.product.en, "Cradle to gate", "Third-party certified", "Low-carbon", "EXAMPLE", "Valid until"]
+    if is_new:
+        chinese, english = [*chinese, "自投产起"], [*english, "from production start"]
     for texts, wanted in ((always, True), (chinese, language != "en"), (english, language != "zh")):
         assert [text for text in texts if (squeezed(text) in squeezed(drawing.text)) != wanted] == []
     assert_tidy(drawing)
@@ -65,15 +69,19 @@ def test_a_pallet_lists_its_serials_and_counts_those_without_room():
     assert_tidy(drawing)
 
 
+@pytest.mark.parametrize("is_new", [False, True])
 @pytest.mark.parametrize("size", [(50, 30), (70, 50), (80, 40), (60, 60), (120, 80)])
-def test_common_stock_sizes_work(size):
+def test_common_stock_sizes_work(size, is_new):
     short_link = replace(ITEM, url="https://carbon.example.com/c/0123456789AB")
-    assert_tidy(compose(CLAIM, short_link, style_of(size=size, dpi=203)))
+    drawing = compose(replace(CLAIM, from_production_start=is_new), short_link, style_of(size=size, dpi=203))
+    assert ("自投产" in drawing.text) == is_new
+    assert_tidy(drawing)
 
 
-def test_a_long_link_on_a_crowded_nameplate_takes_room_from_the_header():
+@pytest.mark.parametrize("is_new", [False, True])
+def test_a_long_link_on_a_crowded_nameplate_takes_room_from_the_header(is_new):
     item = replace(ITEM, url="https://carbon.example-new-energy.example.com/jiangsu/01/09521234543213/21/" + "S" * 20)
-    assert_tidy(compose(LONG, item, style_of(dpi=203, **ARTWORK)))
+    assert_tidy(compose(replace(LONG, from_production_start=is_new), item, style_of(dpi=203, **ARTWORK)))
 
 
 def test_a_size_too_small_to_read_or_scan_is_refused():
@@ -94,12 +102,13 @@ NAMES = st.one_of(*(st.text(letters, min_size=1, max_size=200) for letters in ("
     repeat=st.sampled_from([1, 200]),
     value=st.sampled_from(["0.0123", "1234.5"]),
     unit=st.sampled_from(["kgCO2e/t", "kgCO2e/(1000 lm·1000 h)"]),
-    marks=st.tuples(*[st.booleans()] * 4),
+    marks=st.tuples(*[st.booleans()] * 5),
 )
 def test_any_names_fit_without_overlap(layout, language, names, repeat, value, unit, marks):
     en, zh, maker, verifier, standard = ((name * repeat)[:200] for name in names)
     claim = replace(LONG, product=Text(en, zh), maker=maker, assurance_body=verifier, standard=Text.same(standard))
     claim = replace(claim, value=value, unit=Text.same(unit), low_carbon=marks[0], example=marks[1], specimen=marks[2])
+    claim = replace(claim, from_production_start=marks[4])
     drawing = compose(claim, item_for(layout), style_of(layout, 203, language, **(ARTWORK if marks[3] else {})))
     assert_tidy(drawing)
     assert {value, "2027-06-29", ITEM.serial} <= set(drawing.text.splitlines())

@@ -27,6 +27,7 @@ class Claim:
     example: bool = False
     specimen: bool = False  # a preview, which was never issued
     from_production_start: bool = False  # the period is less than a year
+    is_crowded: bool = False  # that is said in the period's caption, where it costs no row
 
 
 @dataclass(frozen=True)

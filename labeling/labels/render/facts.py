@@ -25,11 +25,15 @@ class _Fact(NamedTuple):
 def facts(claim: Claim, style: Style, area: Area, size: float, gap: float, most: int) -> tuple[list[Shape], float]:
     """The table and its height, from the top of the area. With a `gap`, its rows are ruled."""
     period = " – ".join(map(str, claim.period))
-    note = style.say(Text("from production start", "自投产起")) if claim.from_production_start else ""
+    caption, note = Text("Period", "周期"), ""
+    if claim.from_production_start and claim.is_crowded:
+        caption = Text("From start", "自投产")
+    elif claim.from_production_start:
+        note = style.say(Text("from production start", "自投产起"))
     rows = [
         _Fact(Text("Boundary", "边界"), style.say(claim.boundary)),
         _Fact(Text("Standard", "标准"), " / ".join(style.lines(claim.standard))),
-        _Fact(Text("Period", "周期"), f"{period} {note}".strip()),
+        _Fact(caption, f"{period} {note}".strip()),
         _Fact(Text("Verification", "核证"), style.say(claim.assurance), claim.assurance_body, claim.assurance_number),
     ]
     indent = max(width_of(style.say(row.caption), size) for row in rows) + size

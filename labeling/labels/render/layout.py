@@ -1,5 +1,6 @@
 """The three layouts. Each scales to the size that the plant sets, down to the smallest type that prints."""
 
+from dataclasses import replace
 from functools import lru_cache
 from math import ceil
 from typing import NamedTuple
@@ -52,6 +53,15 @@ class _Template(NamedTuple):
 
 def compose(claim: Claim, marking: Marking, style: Style) -> Drawing:
     """Lay out one label, or refuse if it could not be read or scanned."""
+    try:
+        return _compose(claim, marking, style)
+    except Refusal:
+        if not claim.from_production_start:
+            raise
+        return _compose(replace(claim, is_crowded=True), marking, style)
+
+
+def _compose(claim: Claim, marking: Marking, style: Style) -> Drawing:
     template = _template(claim, style, beside_header=False)
     try:
         code = qr.place(marking.url, template.code, style.dpi)
