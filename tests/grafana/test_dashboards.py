@@ -12,10 +12,12 @@ from carbonline.models.text import Text
 from carbonline.service.demo import seed
 from carbonline.store import deliveries, findings, plants
 from carbonline.store.database import Database
+from carbonline.streams.monitor import catch_up
 from carbonline.streams.review import record_due
 from tests.grafana.queries import as_reader, run, selections
 from tests.support.databases import scratch_database
-from tests.support.plants import energy, send
+from tests.support.plants import PLANT, energy, send
+from tests.support.works import Works
 
 BOARDS = {f"{board['uid']}-{lang}": board for lang in ("zh", "en") for board in all_dashboards(lang)}
 
@@ -28,6 +30,8 @@ def demo(timescale_server, timescale_template):
         meter = next(name for name, meter in solar.meters.items() if meter.max_per_hour)
         spike = {"type": "reading", "meter": meter, "value": 9e11, "time": datetime.now(UTC) - timedelta(hours=5)}
         send(database, spike, energy("bad", 1, product="unknown"), plant="solar")
+        Works(database, PLANT.replace("[plant]", "[plant]\npause_after_days = 7"), declared_days_ago=20)
+        catch_up(database)
         record_due(database, datetime.now(UTC))
         with database.connection() as conn:
             deliveries.queue_for_topic(conn, "insulators")
@@ -104,6 +108,7 @@ def test_rules_fire_for_the_demos_stories(reader):
     assert firing(reader) - {("near-limit", "silicon", "ROD")} == {
         ("ended", "insulators", "U120"),
         ("expiring", "lighting", "SL100"),
+        ("paused", "main", "M1"),
         ("quarantine", "solar"),
     }
 
@@ -132,6 +137,8 @@ def test_the_overview_puts_the_worst_first_and_agrees_with_the_footprint(demo, r
     )
     products = [dict(zip(columns, row, strict=True)) for row in rows]
     assert (products[0]["product"], products[0]["status"]) == ("U120", "invalid")
+    [silent] = [shown for shown in products if shown["plant_id"] == "main"]
+    assert (silent["status"], silent["matched_effect"], silent["margin"]) == ("paused", 0, 0)
     with demo.snapshot() as conn:
         for shown in products:
             plant = plants.get_plant(conn, shown["plant_id"])
