@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from typing import NamedTuple
 
 from carbonline.models.text import Text
 from carbonline.store.database import Connection, Database, Statements, connect, scalar
@@ -36,3 +37,17 @@ def trouble(conn: Connection, plant_id: str) -> tuple[datetime, Text] | None:
     """Since when and why the session is down."""
     row = conn.execute(_SQL.trouble, [plant_id]).fetchone()
     return (row[0], Text(row[1], row[2])) if row else None
+
+
+class Expected(NamedTuple):
+    seen_at: datetime | None
+
+
+def expected(conn: Connection, plant_id: str, name: str) -> Expected | None:
+    """Whether the broker should still have a session of this name, with subscriptions."""
+    row = conn.execute(_SQL.expected, [plant_id, name]).fetchone()
+    return Expected(*row) if row else None
+
+
+def note_seen(conn: Connection, plant_id: str, name: str) -> None:
+    conn.execute(_SQL.note_seen, [plant_id, name])

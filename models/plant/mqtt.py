@@ -124,6 +124,7 @@ class Mqtt(Section):
     port: Port | None = None
     tls: bool = True
     client_id: Name | None = None
+    live_client_id: Name | None = None
     topics: Annotated[tuple[Topic, ...], Field(min_length=1)]
 
     @property
@@ -135,7 +136,17 @@ class Mqtt(Section):
         """Each filter's QoS. A message with no time is worth nothing later, so the broker is not to keep it."""
         return {topic.filter: 0 if topic.live else 1 for topic in self.topics}
 
+    @property
+    def kept_subscriptions(self) -> dict[str, int]:
+        return {name: qos for name, qos in self.subscriptions.items() if qos}
+
+    @property
+    def live_subscriptions(self) -> dict[str, int]:
+        return {name: qos for name, qos in self.subscriptions.items() if not qos}
+
     def mistakes(self, names: Names) -> Iterator[Mistake]:
+        if self.live_client_id and self.live_client_id == self.client_id:
+            yield ("live_client_id",), Text("must differ from client_id.", "必须与 client_id 不同。")
         for index, topic in enumerate(self.topics):
             yield from ((("topics", index, *place), cause) for place, cause in topic.mistakes(names))
             if topic.live and any(not other.live and _overlap(topic.filter, other.filter) for other in self.topics):

@@ -22,3 +22,10 @@ WHERE s.reason_en IS DISTINCT FROM excluded.reason_en;
 
 -- name: trouble
 SELECT down_since, reason_en, reason_zh FROM mqtt_sessions WHERE plant_id = %s AND down_since IS NOT NULL;
+
+-- name: expected
+SELECT seen_at FROM mqtt_sessions WHERE plant_id = %s AND filters <> '{}' AND coalesce(name = %s, true);
+
+-- name: note_seen
+INSERT INTO mqtt_sessions (plant_id, name, seen_at) VALUES (%s, %s, now())
+ON CONFLICT (plant_id) DO UPDATE SET name = excluded.name, seen_at = excluded.seen_at;

@@ -1,5 +1,6 @@
 """One connection to a broker, driven by its caller's thread. Nothing is read while the caller is busy."""
 
+import select
 import ssl
 import time
 import uuid
@@ -23,6 +24,7 @@ BATCH_MESSAGES = 500
 BATCH_BYTES = 4 * 2**20
 _ANSWER_WITHIN_S = 10.0
 _LINGER_S = 0.002
+FRESH_FOR_S = 5.0
 
 
 class Credentials(BaseSettings):
@@ -56,6 +58,9 @@ class Message(NamedTuple):
 class Session:
     def __init__(self, config: Mqtt, client_id: str, credentials: Credentials, *, persistent: bool = True) -> None:
         self._address = "{}:{}".format(*config.address)
+        self.was_kept = False  # whether the broker still had the session
+        self.fell_behind = False  # a message was read too late to be dated, and so may those behind it be
+        self._is_persistent, self._drained_at = persistent, time.monotonic()
         self._inbox: list[Message] = []
         self._inbox_bytes = 0
         self._accepted: ReasonCode | None = None
@@ -72,6 +77,7 @@ class Session:
                 client.tls_set_context(self._tls(credentials))
             client.connect(*config.address)
             self._await(lambda: self._accepted is not None)
+            self._drained_at = time.monotonic()
         except OSError as error:
             self.close()
             raise self._down(error.strerror or str(error)) from None
@@ -121,6 +127,8 @@ class Session:
         while before < len(self._inbox) and not self._is_full():
             before = len(self._inbox)
             self._turn(_LINGER_S)
+        if not self._is_full():
+            self._drained_at = time.monotonic()
         batch, self._inbox, self._inbox_bytes = self._inbox, [], 0
         return batch
 
@@ -132,6 +140,18 @@ class Session:
         self._client.disconnect()
         if connection := self._client.socket():
             connection.close()
+
+    def fileno(self) -> int:
+        connection = self._client.socket()
+        return connection.fileno() if connection else -1
+
+    @property
+    def needs_no_wait(self) -> bool:
+        """TLS may have taken more off the socket than was asked for."""
+        connection = self._client.socket()
+        return (
+            not connection or bool(self._inbox) or (isinstance(connection, ssl.SSLSocket) and connection.pending() > 0)
+        )
 
     def _is_full(self) -> bool:
         return len(self._inbox) >= BATCH_MESSAGES or self._inbox_bytes >= BATCH_BYTES
@@ -169,15 +189,21 @@ class Session:
         )
 
     def _connected(self, client: Client, data: Any, flags: Any, code: ReasonCode, properties: Any) -> None:
-        self._accepted = code
+        self._accepted, self.was_kept = code, flags.session_present
 
     def _subscribed(self, client: Client, data: Any, mid: int, codes: list[ReasonCode], properties: Any) -> None:
         self._granted = codes
 
     def _received(self, client: Client, data: Any, message: MQTTMessage) -> None:
-        arrived = None if message.retain or message.qos else datetime.now(UTC)
+        self.fell_behind |= time.monotonic() - self._drained_at > FRESH_FOR_S
+        arrived = None if message.retain or self._is_persistent or self.fell_behind else datetime.now(UTC)
         self._inbox.append(Message(message.topic, bytes(message.payload), arrived, message.mid, message.qos))
         self._inbox_bytes += len(message.payload)
+
+
+def wait_for_any(sessions: Collection[Session], wait_s: float) -> None:
+    if not any(session.needs_no_wait for session in sessions):
+        select.select(sessions, [], [], wait_s)
 
 
 def check_connection(plant: Plant) -> Text | None:
@@ -195,3 +221,10 @@ def check_connection(plant: Plant) -> Text | None:
 
 def client_id_of(plant: Plant) -> str:
     return (plant.mqtt and plant.mqtt.client_id) or f"carbonline-{plant.id}"
+
+
+def live_client_id_of(plant: Plant) -> str:
+    """A plant that has only live topics needs no second name."""
+    if plant.mqtt is None or not plant.mqtt.kept_subscriptions:
+        return client_id_of(plant)
+    return plant.mqtt.live_client_id or f"{client_id_of(plant)}-live"

@@ -42,8 +42,14 @@ class Mosquitto:
             self._process.terminate()
             self._process.wait()
 
-    def publish(self, topic, *payloads, retain=False, **connection):
-        publish.multiple([(topic, payload, 1, retain) for payload in payloads], "127.0.0.1", self.port, **connection)
+    def forget(self):
+        """Start again without any session."""
+        self.stop()
+        self._config.with_name("mosquitto.db").unlink()
+        self.start()
+
+    def publish(self, topic, *payloads, retain=False, qos=1, **connection):
+        publish.multiple([(topic, payload, qos, retain) for payload in payloads], "127.0.0.1", self.port, **connection)
 
     def logged(self, words):
         """How often the broker's own log has these words."""
