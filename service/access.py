@@ -61,8 +61,13 @@ async def _is_own(request: Request, bearer: _Bearer) -> bool:
 IsOwn = Annotated[bool, Depends(_is_own)]
 
 
-def require(*roles: Role) -> Callable[..., Token]:
-    def caller(request: Request, database: Db, bearer: _Bearer, is_own: IsOwn) -> Token:
+class Caller:
+    """A dependency that gives the caller's token, if that has one of these roles."""
+
+    def __init__(self, roles: tuple[Role, ...]) -> None:
+        self.roles = roles
+
+    def __call__(self, request: Request, database: Db, bearer: _Bearer, is_own: IsOwn) -> Token:
         with database.connection() as conn:
             if bearer:
                 held = [token] if (token := tokens.find(conn, bearer.credentials)) else []
@@ -75,8 +80,8 @@ def require(*roles: Role) -> Callable[..., Token]:
             raise HttpRefusal(403, FORGED)
         request.state.tokens = held
         chosen = _for_plant(request, held, is_browser=bearer is None)
-        if chosen.role not in (*roles, "admin"):
-            needed = (*roles, "admin")
+        if chosen.role not in (*self.roles, "admin"):
+            needed = (*self.roles, "admin")
             raise HttpRefusal(
                 403,
                 Text(
@@ -86,7 +91,9 @@ def require(*roles: Role) -> Callable[..., Token]:
             )
         return chosen
 
-    return caller
+
+def require(*roles: Role) -> Callable[..., Token]:
+    return Caller(roles)
 
 
 def _for_plant(request: Request, held: list[Token], *, is_browser: bool) -> Token:

@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from carbonline.models.text import Refusal
+from carbonline.service.caller_first import CallerFirst
 from carbonline.service.errors import Refused, answer
 from carbonline.service.limits import BodyLimit
 from carbonline.service.settings import Settings
@@ -39,5 +40,6 @@ def create_app(database: Database, settings: Settings | None = None, *, public_o
     for module in modules:
         if hasattr(module, "install"):
             module.install(app)
+    app.add_middleware(CallerFirst)
     app.add_middleware(BodyLimit, by_path=limits)
     return app

@@ -44,6 +44,11 @@ class HttpRefusal(HTTPException):
         super().__init__(status, reason, headers)
 
 
+def unavailable(error: Exception) -> HttpRefusal:
+    """For an outage of the database."""
+    return HttpRefusal(503, DISK_FULL if isinstance(error, DiskFull) else _UNAVAILABLE, {"Retry-After": "5"})
+
+
 def refusal_response(status: int, *reasons: Text, headers: Mapping[str, str] | None = None) -> JSONResponse:
     said = [{"en": _encodable(reason.en), "zh": _encodable(reason.zh)} for reason in reasons]
     return JSONResponse({"refused": said}, status, headers)
@@ -61,9 +66,7 @@ def answer(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         return refusal_response(422, *map(_mistake, error.errors()[:_MOST_REASONS]))
     if not isinstance(error, StarletteException):
-        return refusal_response(
-            503, DISK_FULL if isinstance(error, DiskFull) else _UNAVAILABLE, headers={"Retry-After": "5"}
-        )
+        error = unavailable(error)
     if error.status_code < 400:
         return Response(status_code=error.status_code, headers=error.headers)
     detail: object = error.detail
