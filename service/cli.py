@@ -37,7 +37,9 @@ def _root(
 def build(wanted: str | None = None) -> typer.Typer:
     """A module has a function `command`, or a Typer `app` for a group of them."""
     root = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, callback=_root)
-    modules = {name.rstrip("_"): path for name, path in modules_of("carbonline.service.commands").items()}
+    modules = {
+        name.rstrip("_").replace("_", "-"): path for name, path in modules_of("carbonline.service.commands").items()
+    }
     for name in [wanted] if wanted in modules else modules:
         module = import_module(modules[name or ""])
         if hasattr(module, "command"):

@@ -7,7 +7,7 @@ from carbonline.labeling.labels.automatic import labelled_event
 from carbonline.models.alerts import Alert
 from carbonline.models.plant import Plant
 from carbonline.models.text import Text
-from carbonline.store import alerts, audit, labels, plants
+from carbonline.store import alerts, audit, label_events, labels, plants
 from carbonline.store.backup import unsent
 from carbonline.store.backup.archive import Reader, Summary
 from carbonline.store.backup.load import Loaded, load
@@ -65,9 +65,11 @@ def restore(conn: Connection, reader: Reader, actor: str) -> tuple[Loaded, dict[
 
 
 def _resume(conn: Connection, plant: Plant, backup: Summary, actor: str) -> SetAside:
+    prints_by_itself = any(printer.automatic for printer in plant.printers.values())
+    paused = label_events.leave_to_a_person(conn, plant.id, _MAY_BE_PRINTED) if prints_by_itself else 0
     aside = SetAside(
         unsent.doubt_print_jobs(conn, plant.id, _MAY_BE_PRINTED),
-        sum(_hold_if_printed(conn, plant, waiting) for waiting in unsent.waiting_events(conn, plant.id)),
+        paused + sum(_hold_if_printed(conn, plant, waiting) for waiting in unsent.waiting_events(conn, plant.id)),
         unsent.drop_deliveries(conn, plant.id, plant.channels, _MAY_BE_SENT),
     )
     unsent.end_logins(conn, plant.id)

@@ -13,3 +13,5 @@ class Settings(BaseSettings):
     home: Path = Field(default_factory=lambda: user_data_path("carbonline", appauthor=False))
     database_url: SecretStr | None = None
     kafka: str | None = None
+    backup_public_keys: SecretStr | None = None  # a secret one may be pasted here by mistake
+    backup_key_file: Path | None = None

@@ -26,7 +26,9 @@ _CAUSES = {
     errno.EPERM: _NO_RIGHT,
     errno.EROFS: Text("the disk is read-only. Choose another folder.", "磁盘为只读。请改用其他文件夹。"),
     errno.EISDIR: Text("it is a folder. Name a file.", "这是文件夹。请指定文件名。"),
-    errno.EEXIST: Text("it exists, and is not replaced. Give a new name.", "文件已存在，不会覆盖。请换一个名称。"),
+    errno.EEXIST: Text(
+        "it exists, and this replaces nothing. Give a new name.", "文件已存在，不会覆盖。请换一个名称。"
+    ),
 }
 
 

@@ -15,6 +15,7 @@ _MARKS = {
 _PARTS = {
     "database": Text("Database", "数据库"),
     "settings": Text("Settings", "设置"),
+    "backups": Text("Backups", "备份"),
     "broker": Text("Broker", "消息代理"),
     "topics": Text("Topics", "主题"),
     "clock": Text("Clock", "时钟"),

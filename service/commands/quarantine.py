@@ -12,6 +12,7 @@ from carbonline.service.wiring import local_actor, open_database
 from carbonline.store import plants, quarantine
 from carbonline.store.database import Database
 from carbonline.store.quarantine import STATES, UNASSIGNED, printable
+from carbonline.store.writing import whole_file
 from carbonline.streams import quarantine as actions
 
 app = typer.Typer(help="Events that were set aside, and what to do with them.", no_args_is_help=True)
@@ -120,7 +121,7 @@ def export(
     wanted = None if state == "all" else state
     with open_database() as database:
         plant_id, zone = _place(database, plant, unassigned)
-        with database.snapshot() as conn, out.open("wb") as file:
+        with database.snapshot() as conn, whole_file(out) as file:
             file.writelines(exported(quarantine.stream(conn, plant_id, wanted), form, zone, language()))
             total = quarantine.count(conn, plant_id, wanted)
     if as_json:

@@ -1,7 +1,8 @@
 import sys
 from contextlib import nullcontext
+from io import BufferedReader
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -12,14 +13,19 @@ from carbonline.service.restoring import AFTERWARDS, restore
 from carbonline.service.settings import Settings
 from carbonline.service.wiring import database_url, local_actor
 from carbonline.store.backup.archive import Reader
+from carbonline.store.backup.encryption import decrypting
 from carbonline.store.backup.load import refuse_if_newer
 from carbonline.store.database import connect
 
+_LAST_WITHOUT_POSITIONS = 11
 _REWIND = Text(
-    "Kafka's offsets are ahead of this backup. Give the workers a new CARBONLINE_KAFKA_GROUP, so that they read"
-    " the topics again. First take `automatic` off the printers, or those events' labels will print again.",
-    "Kafka 的消费位点晚于本备份。请为工作进程设置新的 CARBONLINE_KAFKA_GROUP，使其重新读取各主题。"
-    "在此之前请先删除打印机的 automatic 设置，否则这些事件的标签会再次打印。",
+    "Before starting a worker, take `automatic` off the printers: it reads the events after this backup again, and"
+    " their labels would print again.",
+    "启动工作进程之前，请先删除打印机的 automatic 设置：它会重新读取本备份之后的事件，这些事件的标签将再次打印。",
+)
+_NEW_GROUP = Text(
+    "This backup has no Kafka positions, so give the workers a new CARBONLINE_KAFKA_GROUP.",
+    "本备份中没有 Kafka 消费位点，请为工作进程设置新的 CARBONLINE_KAFKA_GROUP。",
 )
 
 
@@ -27,11 +33,17 @@ def command(
     source: Annotated[Path, typer.Argument(metavar="FILE", help="What `carbonline backup` wrote, or - for a pipe.")],
     check: Annotated[bool, typer.Option("--check", help="Only test the file's checksum. Needs no database.")] = False,
     as_json: JsonFlag = False,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For an encrypted one; CARBONLINE_BACKUP_KEY_FILE by default.")
+    ] = None,
 ) -> None:
     """Fill an empty installation from a backup: all of it, or nothing."""
     if source == STREAM and sys.stdin.isatty():
         raise typer.BadParameter("With -, give the backup through a pipe.")
-    with nullcontext(sys.stdin.buffer) if source == STREAM else source.open("rb") as stream:
+    with (
+        nullcontext(cast(BufferedReader, sys.stdin.buffer)) if source == STREAM else source.open("rb") as file,
+        decrypting(file, key or Settings().backup_key_file) as stream,
+    ):
         reader = Reader(stream)
         refuse_if_newer(reader.header)
         (_check if check else _restore)(reader, as_json)
@@ -68,3 +80,5 @@ def _restore(reader: Reader, as_json: bool) -> None:
     say(AFTERWARDS)
     if settings.kafka:
         say(_REWIND)
+        if max(loaded.summary.header.migrations) <= _LAST_WITHOUT_POSITIONS:
+            say(_NEW_GROUP)

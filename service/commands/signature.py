@@ -9,6 +9,7 @@ from carbonline.models.text import Refusal, Text
 from carbonline.service.console import JsonFlag, PlantOption, print_json, say, say_written
 from carbonline.service.wiring import local_actor, open_database
 from carbonline.store import plants
+from carbonline.store.writing import write_whole
 
 app = typer.Typer(help="Signed declarations, and the plant's keys.", no_args_is_help=True)
 
@@ -109,7 +110,7 @@ def _read(path: Path) -> bytes:
 
 def _give(document: dict[str, Any], out: Path | None, as_json: bool) -> None:
     if out:
-        out.write_text(json.dumps(document, ensure_ascii=False, indent=2) + "\n", "utf-8")
+        write_whole(out, json.dumps(document, ensure_ascii=False, indent=2) + "\n")
     if out is None or as_json:
         print_json(document)
     else:

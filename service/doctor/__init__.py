@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text
-from carbonline.service.doctor import address, clock, connections, database, kafka
+from carbonline.service.doctor import address, backups, clock, connections, database, kafka
 from carbonline.service.doctor.check import Check
 from carbonline.service.settings import Settings
 from carbonline.store import plants
@@ -25,6 +25,7 @@ def examine(settings: Settings, plant_id: str | None = None) -> Iterator[Check]:
         conn, found = database.examine(settings, stack)
         yield from found
         yield from connections.own_settings()
+        yield from backups.examine(settings)
         yield from kafka.examine(settings)
         if conn is None:
             yield Check("plants", "skipped", _UNREAD)

@@ -5,7 +5,18 @@ from typing import Literal, NamedTuple
 from carbonline.models.text import Text
 
 Part = Literal[
-    "database", "settings", "broker", "topics", "clock", "plants", "jobs", "printer", "channel", "mqtt", "public_url"
+    "database",
+    "settings",
+    "backups",
+    "broker",
+    "topics",
+    "clock",
+    "plants",
+    "jobs",
+    "printer",
+    "channel",
+    "mqtt",
+    "public_url",
 ]
 Status = Literal["ok", "warning", "failed", "skipped"]
 

@@ -18,17 +18,20 @@ def examine(settings: Settings) -> Iterator[Check]:
         yield Check("broker", "skipped", _UNUSED)
         return
     from carbonline.streams.kafka.settings import kafka_settings
-    from carbonline.streams.kafka.topics import missing_topics
+    from carbonline.streams.kafka.topics import compacted_topics, compaction_warning, missing_topics
 
     try:
         kafka = kafka_settings(settings.kafka)
         missing = ", ".join(missing_topics(kafka, _TIMEOUT_S))
+        compacted = compacted_topics(kafka, _TIMEOUT_S)
     except Refusal as refusal:
         yield from (Check("broker", "failed", reason) for reason in refusal.reasons)
         yield Check("topics", "skipped", Text("They need the broker.", "需先连通 Kafka。"))
         return
     servers = ",".join(kafka.servers)
     yield Check("broker", "ok", Text(f"Kafka at {servers} answers.", f"Kafka {servers} 连接正常。"))
+    if compacted:
+        yield Check("topics", "warning", compaction_warning(compacted))
     if not missing:
         yield Check("topics", "ok", Text(f"All {kafka.prefix}.* topics exist.", f"{kafka.prefix}.* 各主题均已存在。"))
         return

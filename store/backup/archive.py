@@ -24,10 +24,10 @@ _END_OF_TABLE = b"\\.\n"  # no row can be this, as COPY doubles every backslash
 _BLOCK_BYTES = 2**20
 
 _FOREIGN = Text(
-    "This is not a Carbonline backup. Give the file as `carbonline backup` wrote it, neither unpacked nor encrypted.",
-    "这不是 Carbonline 的备份文件。请提供 `carbonline backup` 生成的原始文件，不要解压或加密。",
+    "This is not a Carbonline backup. Give the file as `carbonline backup` wrote it, not unpacked or wrapped.",
+    "这不是 Carbonline 的备份文件。请提供 `carbonline backup` 生成的原始文件，不要解压或另行打包。",
 )
-_DAMAGED = Text(
+DAMAGED = Text(
     "The backup is damaged or cut short. Copy it again in binary mode, or use another backup.",
     "备份文件已损坏或不完整。请以二进制方式重新复制，或改用其他备份。",
 )
@@ -93,13 +93,13 @@ class Reader:
             # Damage near the start can unpack as nonsense for a while before gzip notices it.
             self._read(self._lines.read)
             is_ours = first.startswith(_MAGIC)
-            raise Refusal((NEWER if first[len(_MAGIC) : -1].isdigit() else _DAMAGED) if is_ours else _FOREIGN)
+            raise Refusal((NEWER if first[len(_MAGIC) : -1].isdigit() else DAMAGED) if is_ours else _FOREIGN)
         described = self._line()
         self._hash.update(first + described)
         try:
             self.header = Header.model_validate_json(described)
         except ValidationError:
-            raise Refusal(_DAMAGED) from None
+            raise Refusal(DAMAGED) from None
         self._unread = deque(self.header.tables)
 
     def tables(self) -> Iterator[tuple[str, Iterator[bytes]]]:
@@ -117,7 +117,7 @@ class Reader:
         deque(self.tables(), maxlen=0)
         digest = self._hash.hexdigest()
         if self._line() != f"{digest}\n".encode() or self._line():
-            raise Refusal(_DAMAGED)
+            raise Refusal(DAMAGED)
         return Summary(header=self.header, rows=self._rows, sha256=digest)
 
     def _blocks_of(self, table: str) -> Iterator[bytes]:
@@ -125,7 +125,7 @@ class Reader:
         # A long row comes in pieces, of which only the first can be the table's end.
         while (piece := self._line()) != _END_OF_TABLE or not at_start:
             if not piece:
-                raise Refusal(_DAMAGED)
+                raise Refusal(DAMAGED)
             block += piece
             at_start = piece.endswith(b"\n")
             count += at_start
@@ -145,6 +145,6 @@ class Reader:
             return read(_BLOCK_BYTES)
         except gzip.BadGzipFile:
             # Its time is known once a gzip header has been read.
-            raise Refusal(_FOREIGN if self._gzip.mtime is None else _DAMAGED) from None
+            raise Refusal(_FOREIGN if self._gzip.mtime is None else DAMAGED) from None
         except (EOFError, zlib.error):
-            raise Refusal(_DAMAGED) from None
+            raise Refusal(DAMAGED) from None

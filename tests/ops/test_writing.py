@@ -41,7 +41,7 @@ def test_a_failed_write_keeps_the_earlier_file_and_leaves_nothing_else(tmp_path)
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("missing/a", "folder does not exist"), (".", "it is a folder"), ("old", "is not replaced")]
+    ("name", "cause"), [("missing/a", "folder does not exist"), (".", "it is a folder"), ("old", "replaces nothing")]
 )
 def test_a_wrong_place_is_refused_before_any_work(tmp_path, name, cause):
     (tmp_path / "old").touch()
