@@ -28,6 +28,7 @@ def command(
         print_footprint(result, found.rule_of(product, rule), found.product(product).title, found)
         return
     document = {**result.summary(), "gaps": result.gaps, "notes": result.notes}
+    document["parts"] = [use._asdict() for use in result.parts]
     if lines:
         document["lines"] = [{**line._asdict(), "kgco2e": line.kgco2e, "value": line.value} for line in result.lines]
         document["factors"] = result.factors

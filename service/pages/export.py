@@ -22,11 +22,13 @@ _LINES = Text(
     "kgCO2e|Functional units",
     "阶段|项目|类别|月份|工序|供应商|计量表或所运物料|分配比例|数量|单位|因子（kgCO2e/单位）|因子来源|kgCO2e|功能单位数",
 )
+_ORIGIN = Text("Calculated|Inside part", "是否为计算值|所属自制件")
+_YES, _NO = Text("yes", "是"), Text("no", "否")
 
 
 def sheet_of(conn: Connection, plant: Plant, result: Footprint, table: Table, lang: Lang) -> Sheet:
     if table == "lines":
-        header = [*_LINES(lang).split("|"), result.unit]
+        header = [*_LINES(lang).split("|"), result.unit, *_ORIGIN(lang).split("|")]
         rows: list[list[object]] = [
             [
                 *(STAGES[line.stage](lang), line.item, FLOWS[line.flow](lang), line.month and f"{line.month:%Y-%m}"),
@@ -34,6 +36,7 @@ def sheet_of(conn: Connection, plant: Plant, result: Footprint, table: Table, la
                 "; ".join(result.factors[version].source for version in line.versions),
                 # A line without a factor is unknown, not nothing.
                 *((None, line.divisor, None) if line.factor is None else (line.kgco2e, line.divisor, line.value)),
+                *((_YES if line.calculated else _NO)(lang), " > ".join(line.path)),
             ]
             for line in result.lines
         ]
@@ -49,7 +52,7 @@ def sheet_of(conn: Connection, plant: Plant, result: Footprint, table: Table, la
             [
                 point.day if table == "day" else f"{point.day:%Y-%m}",
                 point.value,
-                (Text("yes", "是") if point.complete else Text("no", "否"))(lang),
+                (_YES if point.complete else _NO)(lang),
                 *(point.stages.get(stage) for stage in result.stages),
             ]
             for point in history.points(conn, plant.id, result.product, result.rule, table)

@@ -1,11 +1,9 @@
 """From a footprint down to its lines, their factors and their source events."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from math import fsum
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from fastapi import Depends
 from pydantic import BeforeValidator
@@ -16,9 +14,13 @@ from carbonline.models.declaration import Declaration
 from carbonline.models.footprint import Contribution, Footprint
 from carbonline.models.footprint.renewables import grids
 from carbonline.models.gases import gas_name
+from carbonline.models.ledger import METERED, TRANSPORT
 from carbonline.models.periods import Period, month_of
 from carbonline.models.plant import Plant
 from carbonline.models.text import NotFound, Text
+from carbonline.service.pages.breakdown import Sum as Sum
+from carbonline.service.pages.breakdown import sums as sums
+from carbonline.service.pages.breakdown import use_of
 from carbonline.service.web import Day, Word
 from carbonline.store import declarations, trace
 from carbonline.store.database import Connection
@@ -53,34 +55,6 @@ class Basis:
 Chosen = Annotated[Basis, Depends()]
 
 
-class Sum(NamedTuple):
-    """The lines of one item in one stage."""
-
-    stage: str
-    item: str
-    flow: str
-    unit: str
-    quantity: float
-    factor: float | None  # the mean, where it changed in the period; None where any is missing
-    kgco2e: float
-    value: float
-
-
-def sums(result: Footprint, lines: Iterable[Contribution]) -> list[Sum]:
-    """In the order of the stages, and the largest first."""
-    groups = defaultdict(list)
-    for line in lines:
-        groups[line.stage, line.item, line.flow, line.unit].append(line)
-    found = []
-    for key, group in groups.items():
-        quantity, kgco2e, value = (
-            fsum(getattr(line, name) for line in group) for name in ("quantity", "kgco2e", "value")
-        )
-        is_priced = quantity and all(line.factor is not None for line in group)
-        found.append(Sum(*key, quantity, kgco2e / quantity if is_priced else None, kgco2e, value))
-    return sorted(found, key=lambda one: (list(result.stages).index(one.stage), -abs(one.value)))
-
-
 def lines_of(result: Footprint, stage: str | None, item: str | None, within: date | None = None) -> list[Contribution]:
     lines = [line for line in result.lines if stage in (None, line.stage) and item in (None, line.item)]
     lines.sort(key=lambda line: line.month or date.min)
@@ -96,29 +70,47 @@ def events_of(
     conn: Connection, plant: Plant, result: Footprint, lines: Sequence[Contribution], limit: int, offset: int
 ) -> tuple[list[Traced], int]:
     """The events and readings that these lines were summed from, whole and before allocation."""
-    wanted = {_wanted(plant, result, line, month_of(line.month)) for line in lines if line.month}
-    items = {line.item for line in lines}
-    # Evidence moves kWh between a renewable item and its grid item, in either direction.
-    items |= {name for pair in grids(plant).items() if items.intersection(pair) for name in pair}
-    items |= {alias for alias, item in plant.aliases.items() if item in items}
-    if owners := {one.product or one.process for one in wanted if one.flow == "emission"}:
-        items |= {gas for gas in trace.gases(conn, plant.id, owners) if gas_name(gas) in items}
+    wanted = {one for line in lines if line.month for one in _wanted(plant, result, line, month_of(line.month))}
+    wanted |= {_counts_beside(plant, one) for one in wanted if one.flow in ("material", "energy") and not one.meter}
+    items = spellings_of(conn, plant, {line.item for line in lines}, wanted)
     stages = {line.stage for line in lines}
     if "production" in stages and "utilities" not in result.stages:
         stages.add("utilities")
     return trace.events(conn, plant.id, wanted, items, stages, limit, offset)
 
 
-def output_of(conn: Connection, plant: Plant, result: Footprint, limit: int, offset: int) -> tuple[list[Traced], int]:
-    """The production events that the footprint is divided by."""
-    since, until = (midnight(day, plant.zone) for day in (result.period.start, result.period.end + DAY))
-    return trace.events(
-        conn, plant.id, [Wanted(result.product, "", "production", "", "", since, until)], (), (), limit, offset
+def spellings_of(conn: Connection, plant: Plant, items: set[str], wanted: Iterable[Wanted]) -> set[str]:
+    """Every name under which events may have booked these items."""
+    # Evidence moves kWh between a renewable item and its grid item, in either direction.
+    names = items | {name for pair in grids(plant).items() if items.intersection(pair) for name in pair}
+    names |= {alias for alias, item in plant.aliases.items() if item in names}
+    if owners := {one.product or one.process for one in wanted if one.flow == "emission"}:
+        names |= {gas for gas in trace.gases(conn, plant.id, owners) if gas_name(gas) in names}
+    return names
+
+
+def _counts_beside(plant: Plant, bookings: Wanted) -> Wanted:
+    days = Period(plant.day_of(bookings.since), plant.day_of(bookings.until) - DAY)
+    return trace.counts_wanted(
+        plant, ("product", bookings.product) if bookings.product else ("process", bookings.process), days
     )
 
 
-def _wanted(plant: Plant, result: Footprint, line: Contribution, month: Period) -> Wanted:
-    first, last = max(month.start, result.period.start), min(month.end, result.period.end)
-    meter = line.via if line.flow in ("energy", "material", "waste") else ""
-    place = "" if line.allocated else result.product, line.process, "material" if line.flow == "recycled" else line.flow
-    return Wanted(*place, line.supplier, meter, midnight(first, plant.zone), midnight(last + DAY, plant.zone))
+def output_of(
+    conn: Connection, plant: Plant, result: Footprint, limit: int, offset: int, part: tuple[str, ...] = ()
+) -> tuple[list[Traced], int]:
+    """The production events that the footprint, or one of its parts, is divided by."""
+    maker, period = (part[-1], use_of(result, part).period) if part else (result.product, result.period)
+    since, until = (midnight(day, plant.zone) for day in (period.start, period.end + DAY))
+    return trace.events(conn, plant.id, [Wanted(maker, "", "production", "", "", since, until)], (), (), limit, offset)
+
+
+def _wanted(plant: Plant, result: Footprint, line: Contribution, month: Period) -> Iterator[Wanted]:
+    maker, period = (line.path[-1], use_of(result, line.path).period) if line.path else (result.product, result.period)
+    first, last = max(month.start, period.start), min(month.end, period.end)
+    meter = line.via if line.flow in METERED else ""
+    place = "" if line.allocated else maker, line.process, "material" if line.flow == "recycled" else line.flow
+    item = plant.items.get(plant.own_name(line.via) if line.flow in TRANSPORT else line.item)
+    # An item's stated supplier stands for the events that name none.
+    for supplier in (line.supplier, "") if item and item.supplier == line.supplier else (line.supplier,):
+        yield Wanted(*place, supplier, meter, midnight(first, plant.zone), midnight(last + DAY, plant.zone))

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from carbonline.models.plant import Plant
 from carbonline.models.text import Lang, Text
 from carbonline.service.access import csrf_token, require
+from carbonline.service.pages.breakdown import name_of
 from carbonline.service.pages.templating import environment, html
 from carbonline.service.web import Db, Language
 from carbonline.store import plants
@@ -79,8 +80,7 @@ class Visit:
         return Text("just now", "刚刚")
 
     def item(self, name: str) -> Text:
-        named = self.plant.items.get(self.plant.own_name(name))
-        return Text(named.name or name, named.name_zh or named.name or name) if named else Text.same(name)
+        return name_of(self.plant, name)
 
     def fragment(self, template: str, /, **context: Any) -> Markup:
         return Markup(environment(self.lang).get_template(template).render(visit=self, **context))

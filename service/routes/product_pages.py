@@ -4,7 +4,7 @@ from dataclasses import asdict
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Form
+from fastapi import APIRouter, Form, Query
 from fastapi.responses import Response
 from pydantic import BaseModel, ValidationError
 
@@ -12,9 +12,10 @@ from carbonline.labeling import declarations as acts
 from carbonline.models.declaration import Assurance
 from carbonline.models.footprint.renewables import power_items
 from carbonline.models.mistakes import explain
+from carbonline.models.recipes.nesting import MOST_LEVELS
 from carbonline.models.rounding import display
 from carbonline.models.text import Refusal, Text
-from carbonline.service.pages import trace
+from carbonline.service.pages import breakdown, trace
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.trace import Chosen, Month
 from carbonline.service.pages.visit import Managing, Viewing, Visit
@@ -40,9 +41,12 @@ def breakdown_page(
     item: Word = None,
     within: Month = None,
     output: bool = False,
+    part: Annotated[list[Word], Query(max_length=MOST_LEVELS)] = [],  # noqa: B006
+    direct: bool = False,
     offset: Offset = 0,
 ) -> Response:
-    plant = visit.plant
+    """`part` opens a part. An item's page has all of its lines, or with `direct` those outside any further part."""
+    plant, inside = visit.plant, tuple(filter(None, part))
     with visit.database.snapshot() as conn:
         result, declaration = basis.load(conn, plant, product)
         context: dict[str, Any] = {
@@ -50,19 +54,19 @@ def breakdown_page(
             "result": result,
             "declaration": declaration,
             "basis": {name: value for name, value in asdict(basis).items() if name != "rule"},
+            "inside": inside,
+            "use": breakdown.use_of(result, inside) if inside else None,
         }
         if item is None and not output:
-            found = trace.sums(
-                result, (one for one in trace.lines_of(result, stage, None) if group in (None, one.group))
-            )
+            chosen = (one for one in trace.lines_of(result, stage, None) if group in (None, one.group))
+            found = breakdown.sums(result, chosen, inside)
             return visit.render("trace.html", **context, stage=stage, group=group, sums=found)
-        lines = trace.lines_of(result, None, item) if item else []
+        lines = [one for one in trace.lines_of(result, None, item) if item and (one.path == inside or not direct)]
         if item:
-            events, total = trace.events_of(
-                conn, plant, result, trace.lines_of(result, None, item, within), _EVENTS, offset
-            )
+            asked = [one for one in lines if within in (None, one.month)]
+            events, total = trace.events_of(conn, plant, result, asked, _EVENTS, offset)
         else:
-            events, total = trace.output_of(conn, plant, result, _EVENTS, offset)
+            events, total = trace.output_of(conn, plant, result, _EVENTS, offset, inside)
     context |= {"item": item, "lines": lines, "within": within, "is_power": item in power_items(plant)}
     versions = sorted({version for line in lines for version in line.versions})
     return visit.render("item.html", **context, versions=versions, events=events, paging=(total, _EVENTS, offset))

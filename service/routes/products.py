@@ -22,12 +22,18 @@ _Within = Annotated[Month, Query(description="Only the lines of this month.")]
 
 @router.get("")
 def list_products(
-    database: Db, caller: Viewer, status: Group | None = None, q: Word = None, limit: Limit = 100, offset: Offset = 0
+    database: Db,
+    caller: Viewer,
+    status: Group | None = None,
+    q: Word = None,
+    family: Word = None,
+    limit: Limit = 100,
+    offset: Offset = 0,
 ) -> dict[str, Any]:
     """Each product under each of its rules, worst first. `q` searches ids and names."""
     with database.snapshot() as conn:
         rows = overview.rows_of(conn, plants.get_plant(conn, caller.plant_id))
-    return page_of(overview.matching(rows, status, q), limit, offset)
+    return page_of(overview.matching(rows, status, q, family), limit, offset)
 
 
 @router.get("/{product:path}/footprint")
@@ -36,7 +42,8 @@ def show_footprint(database: Db, caller: Viewer, product: str, basis: Chosen) ->
     with database.snapshot() as conn:
         result, _ = basis.load(conn, plants.get_plant(conn, caller.plant_id), product)
     items = [{"item": item, "value": value} for item, value in result.by(lambda line: line.item).items()]
-    return {**result.summary(), "hot_spots": items[:10], "gaps": result.gaps}
+    parts = [use._asdict() for use in result.parts]
+    return {**result.summary(), "hot_spots": items[:10], "gaps": result.gaps, "parts": parts}
 
 
 @router.get("/{product:path}/history")
