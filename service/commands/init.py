@@ -23,7 +23,7 @@ def command(
     lang: Annotated[Lang, typer.Option(help="The language of the plant and of the comments.")] = "zh",
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a commented plant file and Excel data sheets to start from. Nothing is overwritten."""
+    """Write a commented plant file and Excel sheets to start from. Nothing is overwritten."""
     from carbonline.service.starter import starter_files
 
     contents = {folder / name: content for name, content in starter_files(get_rule(rule), lang).items()}
@@ -35,12 +35,16 @@ def command(
     if as_json:
         print_json({"rule": rule, "files": list(map(str, contents))})
         return
-    plant, factors, data = (shlex.quote(str(path)) for path in contents)
+    plant, factors, data, products, bills = (shlex.quote(str(path)) for path in contents)
     say(
         Text(
-            f"1. Describe the plant in {plant}, and list its factors in {factors}.\n2. carbonline apply {plant}\n"
-            f"3. Fill in {data}.\n4. carbonline import {data}",
-            f"1. 在 {plant} 中填写工厂信息，在 {factors} 中填写排放因子。\n2. carbonline apply {plant}\n"
-            f"3. 填写 {data}。\n4. carbonline import {data}",
+            f"1. Describe the plant in {plant}. List its factors in {factors}, and further models in {products}.\n"
+            f"2. carbonline apply {plant}\n"
+            f"3. If materials follow bills of materials, fill in {bills}: carbonline bom import {bills}\n"
+            f"4. Fill in {data}: carbonline import {data}",
+            f"1. 在 {plant} 中填写工厂信息，在 {factors} 中填写排放因子，在 {products} 中填写其他型号。\n"
+            f"2. carbonline apply {plant}\n"
+            f"3. 若按物料清单计算用量，请填写 {bills}，然后运行：carbonline bom import {bills}\n"
+            f"4. 填写 {data}，然后运行：carbonline import {data}",
         )
     )

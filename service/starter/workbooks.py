@@ -1,6 +1,7 @@
 """The Excel sheets that a plant fills in and imports."""
 
 from carbonline.labeling.sheets import Sheet, xlsx_bytes
+from carbonline.models.recipes.bills import LINE_TYPES
 from carbonline.models.rules import Rule
 from carbonline.models.text import Lang, Text
 from carbonline.service.starter.forms import ITEMS, PRODUCT, Form, forms_of
@@ -43,6 +44,49 @@ _CORRECTIONS = Text(
 )
 _FACTOR_COLUMNS = ("item", "value", "unit", "source", "valid_from", "boundary", "recycled_value", "group")
 _RATINGS = ("tir", "ter", "ger")
+_BILL_COLUMNS = {
+    "product": "父项",
+    "item": "子项",
+    "quantity": "用量",
+    "unit": "单位",
+    "loss (%)": "损耗率",
+    "valid_from": "生效日期",
+    "type": "类型",
+    "supplier": "供应商",
+    "recycled_share (%)": "再生比例",
+}
+_BILL_HINTS = (
+    Text(
+        "What one piece takes, or one kg of a bulk product. The parent is a product, a part or a family.",
+        "请填写单件用量，散装产品按每千克填写。父项可以是产品、自制件或产品系列。",
+    ),
+    Text(
+        "Use is then calculated from the output, until the item is booked. Leave type empty for a material.",
+        "物料入账之前，用量按产量计算。类型留空即为物料。",
+    ),
+    Text(
+        "For a change, add a row with its first day. A row without one corrects all past results.",
+        "如有变更，请另起一行并填写生效日期。不填生效日期的行将更正以往的全部结果。",
+    ),
+)
+_PRODUCT_COLUMNS = {
+    "product": "产品编码",
+    "name": "名称",
+    "name_zh": "中文名称",
+    "family": "产品系列",
+    "rule": "规则",
+    "mass_kg": "单件质量",
+}
+_SPECS = {
+    "rated_power_w": "额定功率",
+    "luminous_flux_lm": "光通量",
+    "rated_life_h": "额定寿命",
+    "glass_mass_kg": "玻璃件质量",
+}
+_PRODUCT_HINT = Text(
+    "A row for each model that plant.toml does not list. What is left empty comes from its family there.",
+    "plant.toml 中未列出的型号，每个一行。留空的字段取自该文件中的产品系列。",
+)
 
 
 def data_workbook(rule: Rule, lang: Lang) -> bytes:
@@ -95,5 +139,38 @@ def factor_workbook(rule: Rule) -> bytes:
         title=title,
         choices={fields.index(field): words for field, words in choices.items() if words},
         formats={fields.index("valid_from"): "yyyy-mm-dd"},
+    )
+    return xlsx_bytes([sheet])
+
+
+def bill_workbook(rule: Rule, lang: Lang) -> bytes:
+    fields = list(_BILL_COLUMNS)
+    kinds = [kind for kind in LINE_TYPES if kind != "byproduct" or rule.credits_byproducts]
+    sheet = Sheet(
+        "物料清单 bills",
+        [f"{zh} {field}" for field, zh in _BILL_COLUMNS.items()],
+        title=["物料清单 Bills of materials", *(hint(lang) for hint in _BILL_HINTS)],
+        choices={fields.index("type"): [_word("type", kind, lang) for kind in kinds]},
+        formats={fields.index("valid_from"): "yyyy-mm-dd"},
+    )
+    return xlsx_bytes([sheet])
+
+
+def product_workbook(rule: Rule, lang: Lang) -> bytes:
+    specs = [*rule.specs, *["rated_power_w"] * rule.powered_use]
+    columns = _PRODUCT_COLUMNS | {spec: _SPECS[spec] for spec in specs if spec in _SPECS}
+    columns |= {"gtin": "商品条码", "production_start": "投产日期"}
+    fields = list(columns)
+    sheet = Sheet(
+        "产品 products",
+        [f"{zh} {field}" for field, zh in columns.items()],
+        title=["产品表 Products", _PRODUCT_HINT(lang)],
+        choices={fields.index("rule"): [rule.id]},
+        # As text, or Excel drops the leading zeros of a code.
+        formats={
+            fields.index("product"): "@",
+            fields.index("gtin"): "@",
+            fields.index("production_start"): "yyyy-mm-dd",
+        },
     )
     return xlsx_bytes([sheet])
