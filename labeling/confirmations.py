@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from typing import Any
 
+from carbonline.labeling import validity
 from carbonline.labeling.footprints import today
 from carbonline.models.gases import gas_name
 from carbonline.models.ledger import OwnerKind
@@ -11,6 +13,7 @@ from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
 from carbonline.models.text import PROCESS, NotFound, Refusal, Text, did_you_mean, shown, unknown
+from carbonline.models.validity import Look
 from carbonline.store import confirmations, items
 from carbonline.store.confirmations import Recorded, TakenBack
 from carbonline.store.database import Connection
@@ -21,7 +24,7 @@ OUTPUT = ""  # in place of an item
 
 def owner_of(plant: Plant, product: str | None, process: str | None) -> tuple[OwnerKind, str]:
     if product and not process:
-        plant.product(product)
+        plant.maker(product)
         return "product", product
     if process and not product:
         if process not in plant.processes:
@@ -59,6 +62,22 @@ def confirm(
     return confirmations.add(conn, plant.id, replace(new, reason=stated, by=actor, at=now))
 
 
+def ended_with(conn: Connection, plant: Plant, made: Confirmation) -> list[Look]:
+    """The declarations that the next check would end, with `made` in the caller's transaction. Writes nothing."""
+    listed = plant.processes[made.owner].products if made.owner_kind == "process" else (made.owner,)
+    # A part, or a line that lists no products, can bear on any of them.
+    bears_on = set(listed).intersection(plant.products) or plant.products
+    valid = (one for one in validity.latest(conn, plant) if not one.end and one.declaration.product in bears_on)
+    looks = (validity.look_at(conn, plant, standing) for standing in valid)
+    return [look for look in looks if look.status == "invalid"]
+
+
+def outcome(made: Confirmation, ending: list[Look], *, is_stored: bool) -> dict[str, Any]:
+    """For `--json` and the API."""
+    unnumbered = {} if is_stored else {"number": None}
+    return {**Recorded(made).summary(), **unnumbered, "ends": [look.summary() for look in ending]}
+
+
 def take_back(
     conn: Connection, plant: Plant, number: int, *, reason: str, actor: str, now: datetime | None = None
 ) -> Recorded:
@@ -91,7 +110,7 @@ def _mistakes_in(days: Period, latest: date) -> Iterator[Text]:
 
 def _known_item(conn: Connection, plant: Plant, item: str) -> str:
     """A mistyped name would confirm nothing, and look as if it had."""
-    known = {*plant.items, *(gas_name(plant.own_name(name)) for name in items.named(conn, plant.id))}
+    known = {*plant.items, *plant.parts, *(gas_name(plant.own_name(name)) for name in items.named(conn, plant.id))}
     own = plant.own_name(item.strip())
     if item == OUTPUT:
         return item

@@ -2,6 +2,7 @@ from datetime import date
 from typing import Annotated
 
 import typer
+from psycopg import Rollback
 
 from carbonline.labeling import confirmations as acts
 from carbonline.models.periods import Period
@@ -37,6 +38,7 @@ def add(
     process: Annotated[str | None, typer.Option(help="In place of --product.")] = None,
     item: Annotated[str | None, typer.Option(help="The material, energy or other item.")] = None,
     output: Annotated[bool, typer.Option("--output", help="The owner's output, in place of --item.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show which declarations it would end.")] = False,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -54,10 +56,20 @@ def add(
             reason=reason,
             actor=local_actor(),
         )
+        ending = acts.ended_with(conn, found, made)
+        if dry_run:
+            raise Rollback
     if as_json:
-        print_json(Recorded(made).summary())
+        print_json(acts.outcome(made, ending, is_stored=not dry_run))
+        return
+    if dry_run:
+        say(Text("Nothing was confirmed. With this confirmation:", "尚未确认。若作此确认："))
     else:
         _print(found, Recorded(made))
+    for look in ending:
+        say(look.explanation)
+    if dry_run and not ending:
+        say(Text("No declaration would end.", "不会有声明因此失效。"))
 
 
 @app.command("list")

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
+from psycopg import Rollback
 from pydantic import Field
 
 from carbonline.labeling import confirmations as acts
@@ -12,7 +13,6 @@ from carbonline.service.access import Admin, Viewer
 from carbonline.service.routes.declarations import Reason
 from carbonline.service.web import Db, Limit, Number, Offset, page_of
 from carbonline.store import confirmations, plants
-from carbonline.store.confirmations import Recorded
 
 router = APIRouter(prefix="/v1/confirmations", tags=["confirmations"])
 
@@ -35,8 +35,13 @@ def list_confirmations(database: Db, caller: Viewer, limit: Limit = 100, offset:
 
 
 @router.post("", status_code=201)
-def confirm(database: Db, caller: Admin, new: NewConfirmation) -> dict[str, Any]:
-    """Count these days as booked: what was set aside is real, and where the item lacks, none was used."""
+def confirm(
+    database: Db, caller: Admin, new: NewConfirmation, reply: Response, preview: bool = False
+) -> dict[str, Any]:
+    """Count these days as booked: what was set aside is real, and where the item lacks, none was used.
+
+    `ends` lists the declarations that this ends. `preview` stores nothing.
+    """
     with database.transaction() as conn:
         plant = plants.get_plant(conn, caller.plant_id)
         made = acts.confirm(
@@ -48,7 +53,11 @@ def confirm(database: Db, caller: Admin, new: NewConfirmation) -> dict[str, Any]
             reason=new.reason,
             actor=caller.actor,
         )
-    return Recorded(made).summary()
+        ending = acts.ended_with(conn, plant, made)
+        if preview:
+            reply.status_code = 200
+            raise Rollback
+    return acts.outcome(made, ending, is_stored=not preview)
 
 
 @router.post("/{number}/take-back")
