@@ -67,15 +67,38 @@ def declare(
     lock(conn, "plants", shared=True)
     plant = plants.get_plant(conn, plant_id)
     chosen = plant.rule_of(product, rule)
+    now, assurance = now or datetime.now(UTC), assurance or Assurance()
     validity.lock_product(conn, plant.id, product)
     validity.trust_clock(conn, plant, product, now)
-    now, assurance = now or datetime.now(UTC), assurance or Assurance()
-    day = day_of_issue(plant, day, now)
-    examiner = Examiner(conn, plant, day, assurance.on)
+    examiner = Examiner(conn, plant, day_of_issue(plant, day, now), assurance.on)
     found, books = examiner.examine(product, chosen)
+    check_assurance(plant, assurance, now, *found.reasons)
+    frozen, known = Frozen.of(books, examiner.prices, found.result), len(examiner.prices.versions)
+    return issue(conn, plant, found, frozen, factor_version=known, assurance=assurance, actor=actor, now=now)
+
+
+def check_assurance(plant: Plant, assurance: Assurance, now: datetime, *other_reasons: Text) -> None:
     if assurance.on and assurance.on > today(plant, now):
         ahead = Text("The date of the assurance is in the future. Correct it.", "核证日期尚未到来，请更正。")
-        raise Refusal(*found.reasons, ahead)
+        raise Refusal(*other_reasons, ahead)
+
+
+def issue(
+    conn: Connection,
+    plant: Plant,
+    found: gates.Checklist,
+    frozen: Frozen,
+    *,
+    factor_version: int,
+    assurance: Assurance,
+    actor: str,
+    now: datetime,
+) -> Declaration:
+    """Store what was examined, or refuse with its reasons. The caller holds the shared lock on plants."""
+    product, day = found.result.product, found.result.period.end
+    chosen = plant.rule_of(product, found.result.rule)
+    validity.lock_product(conn, plant.id, product)
+    validity.trust_clock(conn, plant, product, now)
     before = validity.latest_under(conn, plant, product, chosen.id)
     declaration = Declaration.of(
         plant,
@@ -87,12 +110,12 @@ def declare(
         assurance=assurance,
         predecessor=before.declaration.id if before else None,
         plant_version=plants.current_version(conn, plant.id),
-        factor_version=len(examiner.prices.versions),
+        factor_version=factor_version,
         known_changes=tuple(c.key for c in validity.reported_changes(conn, plant, product) if c.day == day),
     )
     if before and before.end is None:
         _close(conn, plant, before.declaration, declaration, actor, now)
-    declarations.add(conn, declaration, Frozen.of(books, examiner.prices, found.result))
+    declarations.add(conn, declaration, frozen)
     stale.mark(conn, plant.id, [(day, "product", product)])
     return declaration
 

@@ -23,19 +23,23 @@ class File(NamedTuple):
     blanks: tuple[str, ...]
 
 
+def check_edition(kind: Format, *, public: bool) -> None:
+    if kind == "xlsx" and public:
+        raise Refusal(
+            Text(
+                "The evidence workbook has no public edition, as it is all confidential. Ask for PDF or DOCX.",
+                "证据工作簿全部为保密数据，没有公开版。请选择 PDF 或 DOCX。",
+            )
+        )
+
+
 def file_of(subject: Subject, kind: Format, lang: Lang, *, public: bool = False) -> File:
     """xlsx is the evidence workbook."""
+    check_edition(kind, public=public)
     product = re.sub(r"[^A-Za-z0-9_-]+", "-", subject.result.product).strip("-")
     edition = subject.declaration.id if subject.declaration else f"draft-{subject.result.period.end}"
     name = "-".join(filter(None, (product, edition, "public" * public, lang))) + f".{kind}"
     if kind == "xlsx":
-        if public:
-            raise Refusal(
-                Text(
-                    "The evidence workbook has no public edition, as it is all confidential. Ask for PDF or DOCX.",
-                    "证据工作簿全部为保密数据，没有公开版。请选择 PDF 或 DOCX。",
-                )
-            )
         from carbonline.labeling.reports.workbook import workbook
 
         return File(name, workbook(subject, lang), ())

@@ -45,10 +45,10 @@ class Group(NamedTuple):
 def grouped(
     result: Footprint, key: Callable[[Contribution], Hashable], lines: Iterable[Contribution] | None = None
 ) -> list[Group]:
-    """By stage, item, unit and `key`; within a stage, the largest item first."""
+    """By stage, item, unit and `key`, with what is calculated apart. Within a stage, the largest item first."""
     found: dict[Hashable, list[Contribution]] = defaultdict(list)
     for line in result.lines if lines is None else lines:
-        found[line.stage, line.item, line.unit, key(line)].append(line)
+        found[line.stage, line.item, line.unit, line.calculated, key(line)].append(line)
     groups = [Group(some, *_shown_in(result, some[0])) for some in found.values()]
     sizes: dict[tuple[str, str], float] = defaultdict(float)
     for group in groups:

@@ -43,6 +43,10 @@ class Subject:
     statements: tuple[Statement, ...] = ()
 
     @property
+    def status(self) -> str:
+        return self.end.status if self.end else "valid" if self.declaration else "draft"
+
+    @property
     def period_text(self) -> Text:
         """A declaration of the first release froze the whole window, although a new product has no data before."""
         real = self.spec.period_in(self.result.period)

@@ -1,7 +1,7 @@
 """The evidence workbook: formulas that lead from monthly quantities and factors to the declared value."""
 
 from io import BytesIO
-from math import fsum, isclose
+from math import isclose
 from typing import Any
 
 import xlsxwriter
@@ -10,13 +10,14 @@ from carbonline.labeling.reports.check_sheet import write_checks
 from carbonline.labeling.reports.compose import marks_of
 from carbonline.labeling.reports.formula_book import A4, Formula, FormulaBook, Value
 from carbonline.labeling.reports.lines import factor_labels
+from carbonline.labeling.reports.recipes import bill_lines, origin, path_text
+from carbonline.labeling.reports.share_sheets import Shares
 from carbonline.labeling.reports.subject import Subject
 from carbonline.models.analysis.hotspots import item_name
 from carbonline.models.footprint import Contribution
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.gases import gwp_of
-from carbonline.models.periods import Period
-from carbonline.models.rules.names import BASES, FLOWS, STAGES
+from carbonline.models.rules.names import FLOWS, STAGES
 from carbonline.models.text import Lang, Text
 
 _SHEETS = {
@@ -25,6 +26,8 @@ _SHEETS = {
     "factors": Text("Factors", "因子"),
     "allocation": Text("Allocation", "分配"),
     "output": Text("Output", "产量"),
+    "parts": Text("Parts", "自制件"),
+    "bills": Text("Bills", "物料清单"),
     "checks": Text("Checks", "检查"),
 }
 _MONTH, _ITEM, _UNIT = Text("Month", "月份"), Text("Item", "项目"), Text("Unit", "单位")
@@ -41,15 +44,17 @@ def workbook(subject: Subject, lang: Lang) -> bytes:
 
 class _Evidence(FormulaBook):
     def __init__(self, book: Any, subject: Subject, lang: Lang) -> None:
-        super().__init__(book, _SHEETS, lang)
+        needed = {"parts": bool(subject.result.parts), "bills": any(bill_lines(subject))}
+        super().__init__(book, {key: name for key, name in _SHEETS.items() if needed.get(key, True)}, lang)
         self.subject, self.result = subject, subject.result
         self.inventory = Inventory(subject.books, subject.result.product, subject.rule)
+        self.shares = Shares(self, subject, self.inventory)
         self.cells: dict[object, Formula] = {}  # references to what other sheets need
 
     def write(self) -> None:
         self.book.set_properties({"title": self.subject.spec.title(self.lang), "author": self.subject.plant.site.name})
         self.output()
-        self.allocation()
+        self.shares.write()
         self.factors()
         self.summary(self.lines())
         write_checks(self, self.subject)
@@ -78,46 +83,13 @@ class _Evidence(FormulaBook):
             flash = 0 if isclose(units, pieces * each) else units - pieces * each
             made, sent = Formula(f"B{n}*C{n}+D{n}", units), Formula(f"F{n}*C{n}", shipped)
             self.add("output", [str(month), pieces, each, flash, made, shipped / each, sent])
+            self.cells[month.start.replace(day=1)] = self.at("output", "B", n, pieces)
             sums = [sum(pair) for pair in zip(sums, (pieces, units, shipped / each, shipped), strict=True)]
         last = self.filled["output"]
         b, e, f, g = (Formula(f"SUM({c}2:{c}{last})", value) for c, value in zip("BEFG", sums, strict=True))
         row = self.add("output", [_TOTAL, b, None, None, e, f, g], bold=True)
         for key, column, value in (("pieces", "B", sums[0]), ("made", "E", sums[1]), ("shipped", "G", sums[3])):
             self.cells[key] = self.at("output", column, row, value)
-
-    def allocation(self) -> None:
-        self.begin(
-            "allocation",
-            [
-                (_PROCESS, 20),
-                (_MONTH, 10),
-                (Text("Basis", "分配依据"), 16),
-                (Text("Output of the days", "所依据产出的期间"), 24),
-                (Text("This product", "本产品"), 16),
-                (Text("All products", "全部产品"), 16),
-                (Text("Share", "分配比例"), 14),
-            ],
-        )
-        months = {month.start.replace(day=1): month for month in self.result.period.months()}
-        shares = {(line.process, line.month): line.share for line in self.result.lines if line.allocated and line.month}
-        for (process, first), share in sorted(shares.items()):
-            basis, days, own, whole = self._split(process, months[first], share)
-            n = self.filled["allocation"] + 1
-            self.add(
-                "allocation", [process, f"{first:%Y-%m}", basis, str(days), own, whole, Formula(f"E{n}/F{n}", share)]
-            )
-            self.cells[process, first] = self.at("allocation", "G", n, share)
-
-    def _split(self, process: str, month: Period, share: float) -> tuple[Text, Period, float, float]:
-        """The two sums behind a share: of the month or else the period, on the process's basis or else by count."""
-        pool, product = self.inventory.pools[process], self.result.product
-        for days in (month, self.result.period):
-            cut = self.subject.books.cut(days)
-            for basis, weights in ((pool.basis, pool.weights), ("count", pool.pieces)):
-                own, whole = float(weights[product][cut].sum()), fsum(float(one[cut].sum()) for one in weights.values())
-                if whole > 0 and isclose(own / whole, share):
-                    return BASES[basis], days, own, whole
-        return BASES[pool.basis], month, share, 1
 
     def factors(self) -> None:
         self.begin(
@@ -174,6 +146,7 @@ class _Evidence(FormulaBook):
             return None
         rows = [self.cells[version, line.flow == "recycled"] for version in line.versions]
         text = "+".join(row.text for row in rows or [self.cells["gas", line.priced_as]])
+        text = text if line.size == 1 else f"({text})*{line.size!r}"
         return Formula(f"-({text})" if line.flow == "byproduct" else text, line.factor)
 
     def lines(self) -> int:
@@ -187,7 +160,7 @@ class _Evidence(FormulaBook):
                 (_ITEM, 24),
                 (_SUPPLIER, 14),
                 (Text("Meter, or material carried", "计量表或运输对象"), 14),
-                (Text("Quantity booked; per piece for a scenario", "记录的用量（情景为单件用量）"), 16),
+                (Text("Quantity; per piece for a scenario", "用量（情景为单件用量）"), 16),
                 (_UNIT, 7),
                 (Text("× share; × pieces for a scenario", "× 分配比例（情景为件数）"), 14),
                 (Text("Factor no.", "因子编号"), 9),
@@ -195,12 +168,15 @@ class _Evidence(FormulaBook):
                 ("= kgCO2e", 17),
                 (Text("÷ functional units", "÷ 功能单位数"), 17),
                 (f"= {self.subject.rule.unit}", 16),
+                (Text("The quantity is", "用量的来源"), 28),
+                (Text("Through the part", "所经自制件"), 24),
             ],
         )
         result, labels, stages = self.result, factor_labels(self.result), list(STAGES)
         for line in sorted(result.lines, key=lambda one: (stages.index(one.stage), one.item, one.flow, str(one.month))):
-            n, times = self.filled["lines"] + 1, self.cells[line.process, line.month] if line.allocated else 1.0
-            booked = line.quantity / line.share
+            n, times = self.filled["lines"] + 1, self.shares.of(line)
+            from_bill = self.shares.calculated(line, self.cells[line.month]) if line.month in self.cells else None
+            booked = from_bill or line.quantity / line.share
             if line.flow == "scenario":
                 booked, times = line.quantity / result.pieces, self.cells["pieces"]
             divisor = self.cells["shipped" if line.stage == "distribution" and result.shipped_units > 0 else "made"]
@@ -210,9 +186,10 @@ class _Evidence(FormulaBook):
                 Text("missing", "缺失") if line.factor is None else "GWP"
             )
             sums = Formula(f"H{n}*J{n}*L{n}", line.kgco2e), divisor, Formula(f"M{n}/N{n}", line.value)
-            self.add("lines", [*what, booked, line.unit, times, cited, self._factor(line), *sums])
+            about = origin(line), path_text(self.subject.plant, line.path) if line.path else None
+            self.add("lines", [*what, booked, line.unit, times, cited, self._factor(line), *sums, *about])
         last = max(self.filled["lines"], 2)
-        self.pages["lines"].autofilter(0, 0, last - 1, 14)
+        self.pages["lines"].autofilter(0, 0, last - 1, 16)
         return last
 
     def _days(self) -> list[list[Value]]:
@@ -278,8 +255,12 @@ class _Evidence(FormulaBook):
         for note in (
             Text("Blue figures are data. Black figures are formulas.", "蓝色数字为数据，黑色数字为公式。"),
             Text(
-                "Each row of Lines is quantity × share × factor ÷ functional units, from the three sheets after it.",
-                "“明细”的每一行 = 用量 × 分配比例 × 因子 ÷ 功能单位数，所引数据见其后三张工作表。",
+                "Each row of Lines is quantity × share × factor ÷ functional units, from the sheets after it.",
+                "“明细”的每一行 = 用量 × 分配比例 × 因子 ÷ 功能单位数，所引数据见其后的工作表。",
+            ),
+            Text(
+                "Its last columns say whether a quantity is booked, calculated or assumed, and name its part.",
+                "其最后两列注明用量是记录值、计算值还是情景假设，以及所经的自制件。",
             ),
             Text(
                 "Quantities are in base units, net of sub-meters, and renewable only as far as evidence backs them.",

@@ -192,7 +192,7 @@ def _bounds(plant: Plant, result: Footprint) -> Iterator[Text]:
 
 
 def _bases(plant: Plant, result: Footprint) -> Iterator[Text]:
-    shared = sorted({line.process for line in result.lines if line.allocated and line.share < 1})
+    shared = sorted({line.process for line in result.lines if line.allocated and line.share < line.taken})
     bases = {process: BASES[plant.processes[process].allocate_by] for process in shared}
     if len(set(bases.values())) > 1:
         for process, basis in bases.items():

@@ -1,15 +1,21 @@
 """What people confirmed of the bookings."""
 
 from carbonline.models.gates.case import Case
+from carbonline.models.ledger import OwnerKind
 from carbonline.models.matching.confirmation import Confirmation
 
 
+def owners_of(case: Case) -> set[tuple[OwnerKind, str]]:
+    """The product, its parts, and the processes that they share."""
+    makers = {case.result.product, *(use.path[-1] for use in case.result.parts)}
+    processes = {name for name, process in case.plant.processes.items() if makers.intersection(process.products)}
+    processes.update(line.process for line in case.result.lines if line.process)
+    owners: set[tuple[OwnerKind, str]] = {("product", name) for name in makers}
+    return owners | {("process", name) for name in processes}
+
+
 def confirmations_of(case: Case) -> tuple[Confirmation, ...]:
-    """Those of the period that are about the product, its parts or a process that they share."""
-    makers, period = {case.result.product, *(use.path[-1] for use in case.result.parts)}, case.period
-    listing = (name for name, process in case.plant.processes.items() if makers.intersection(process.products))
-    processes = {*listing, *(line.process for line in case.result.lines)}
-    owners = {*(("product", name) for name in makers), *(("process", name) for name in processes)}
+    owners, period = owners_of(case), case.period
     return tuple(
         one
         for one in case.confirmations

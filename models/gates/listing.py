@@ -13,6 +13,8 @@ from carbonline.models.footprint import Books, Footprint
 from carbonline.models.gates import (
     balances,
     balances_sentences,
+    bill,
+    bill_sentences,
     bookings,
     cut_off,
     cut_off_sentences,
@@ -112,6 +114,10 @@ def _reservations(case: Case) -> Iterator[Check]:
         yield _told(case, power.regional_grid_factor(case), power_sentences.region)
     yield _told(case, balances.material_balance(case), balances_sentences.mass)
     yield _told(case, balances.energy_balance(case), balances_sentences.energy)
+    if case.books and any(
+        case.books.plant.bills.of(name) for kind, name in bookings.owners_of(case) if kind == "product"
+    ):
+        yield _told(case, bill.bookings_are_near_the_bill(case, case.books), bill_sentences.comparison)
     yield _told(case, quality.years_fit_their_ratings(case), quality_sentences.years)
     if rule.reasons:
         yield _told(case, quality.reasons_are_given(case), quality_sentences.reason)

@@ -93,7 +93,7 @@ def _reasons_asked_for(case: Case) -> Iterator[tuple[Unreasoned, bool]]:
     if "boundary" in clauses and "distribution" not in case.result.stages:
         key = f"report.products.{product}.boundary_reason"
         yield Unreasoned("boundary", clauses["boundary"], key), is_said(report.of(product).boundary_reason)
-    shared = {line.process for line in case.result.lines if line.allocated and line.share < 1}
+    shared = {line.process for line in case.result.lines if line.allocated and line.share < line.taken}
     for process in sorted(shared.intersection(case.plant.processes)) if "allocation" in clauses else ():
         reason = Unreasoned("allocation", clauses["allocation"], f"processes.{process}.reason")
         yield reason, bool((case.plant.processes[process].reason or "").strip())
@@ -101,8 +101,10 @@ def _reasons_asked_for(case: Case) -> Iterator[tuple[Unreasoned, bool]]:
 
 class Primary(NamedTuple):
     share: float
+    calculated_share: float
 
 
 def primary_share(case: Case) -> Outcome[Primary]:
     """Only reported: no standard sets a minimum."""
-    return Outcome("primary_share", case.rule.clauses["data"], "met", (Primary(case.result.primary_share),))
+    found = Primary(case.result.primary_share, case.result.calculated_share)
+    return Outcome("primary_share", case.rule.clauses["data"], "met", (found,))

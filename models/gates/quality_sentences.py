@@ -62,8 +62,10 @@ def reason(fact: quality.Unreasoned | quality.Reasoned, case: Case) -> Text:
 
 
 def primary(fact: quality.Primary, case: Case) -> Text:
-    share = percent(fact.share)
-    return Text(
+    share, calculated = percent(fact.share), percent(fact.calculated_share)
+    found = Text(
         f"{share} of the footprint is measured directly or has a primary factor. The standard sets no minimum.",
         f"碳足迹的 {share} 来自直接计量的排放或初级因子。标准未规定下限。",
     )
+    also = Text(f"{calculated} rests on calculated quantities.", f"另有 {calculated} 基于计算得到的用量。")
+    return Text.join([found, also]) if fact.calculated_share else found

@@ -28,7 +28,9 @@ OUTLINE = Outline(
         section(
             "Life-cycle inventory",
             "生命周期清单分析",
-            section("Activity data and data sources", "活动数据与数据来源", "sources", "primary_data"),
+            section(
+                "Activity data and data sources", "活动数据与数据来源", "sources", "primary_data", "bills", "own_parts"
+            ),
             section("Main unit processes", "主要单元过程", "unit_processes"),
             section("Greenhouse gases", "温室气体种类与数量", "gases"),
             section("Emission factors, their time and region", "排放因子及其时间、地理边界", "quality"),

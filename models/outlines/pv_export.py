@@ -20,6 +20,8 @@ OUTLINE = Outline(
             "energy_form",
             "waste_form",
             "transport_form",
+            "bills",
+            "own_parts",
         ),
         section("Sources of secondary data", "次级数据来源", "secondary_data"),
         section("Cut-off rules", "取舍准则", "cut_off"),

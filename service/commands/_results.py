@@ -67,6 +67,9 @@ def _figures(result: Footprint, rule: Rule) -> Iterable[Text]:
         )
     primary, clean = percent(result.primary_share), percent(result.clean_share)
     yield Text(f"Primary data: {primary}", f"初级数据占比：{primary}")
+    if result.calculated_share:
+        calculated = percent(result.calculated_share)
+        yield Text(f"From calculated quantities: {calculated}", f"基于计算用量的占比：{calculated}")
     yield Text(f"Clean power with evidence: {clean}", f"有凭证的清洁电力占比：{clean}")
     if result.coverage:
         meter = min(result.coverage, key=result.coverage.__getitem__)
@@ -84,13 +87,10 @@ def print_checks(checks: Iterable[Check]) -> None:
         print_check(check, check.details)
 
 
-def print_check(check: Check, details: Iterable[Text]) -> None:
-    said = (
-        Text.join([check.title, check.verdict], ": ", "：")
-        if check.state in ("reservation", "not_made")
-        else check.title
-    )
-    say(f"{words(_MARKS[check.state])} {words(said)}" + (f" ({check.clause})" if check.clause else ""))
+def print_check(check: Check, details: Iterable[Text], count: str = "") -> None:
+    notes = ", ".join(filter(None, (check.clause, count)))
+    state = f" · {words(check.verdict)}" if check.state in ("reservation", "not_made") else ""
+    say(f"{words(_MARKS[check.state])} {words(check.title)}" + (f" ({notes})" if notes else "") + state)
     print_indented(details, " " * 7)
 
 

@@ -1,25 +1,26 @@
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from pydantic import ValidationError
 
-from carbonline.labeling import declarations
+from carbonline.labeling import declarations, declaring_many
 from carbonline.models.declaration import Assurance, Declaration
 from carbonline.models.gates import Checklist
 from carbonline.models.mistakes import explain
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
 from carbonline.models.text import Refusal, Text
-from carbonline.service.commands._results import print_checks, print_statements
+from carbonline.service.commands._results import print_check, print_checks, print_statements
+from carbonline.service.commands._selections import AllFlag, FirstName, MoreNames, names_given, one_product
 from carbonline.service.console import (
     AsOf,
     JsonFlag,
     PlantOption,
-    ProductArgument,
     RuleOption,
     parse_day,
     print_json,
+    print_table,
     say,
 )
 from carbonline.service.wiring import local_actor, open_database
@@ -27,7 +28,7 @@ from carbonline.store import plants
 
 
 def command(
-    product: ProductArgument,
+    product: FirstName = None,
     as_of: AsOf = None,
     rule: RuleOption = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Print the checklist and store nothing.")] = False,
@@ -40,22 +41,42 @@ def command(
     assured_on: Annotated[date | None, typer.Option(parser=parse_day, metavar="DAY", help="Its date.")] = None,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
+    more: MoreNames = None,
+    everything: AllFlag = False,
+    skip_refused: Annotated[
+        bool, typer.Option("--skip-refused", help="Of several, declare those that pass. Otherwise it is all or none.")
+    ] = False,
 ) -> None:
-    """Freeze the year that ends on a day as the product's declared result."""
+    """Freeze the year that ends on a day as the declared result of a product, a family or several."""
     try:
         assured = Assurance(kind=assurance, body=body, number=number, on=assured_on)
     except ValidationError as error:
         raise Refusal(*explain(error, Assurance)) from None
+    names = names_given(product, more, everything)
     with open_database() as database:
+        with database.connection() as conn:
+            site = plants.get_plant(conn, plant)
+        if (product := one_product(site, names)) is None:
+            asked: dict[str, Any] = {"day": as_of, "rule": rule, "assurance": assured}
+            names = names or list(site.products)
+            with database.snapshot() if dry_run else database.transaction() as conn:
+                if dry_run:
+                    selection = declaring_many.checklist(conn, site, names, **asked)
+                else:
+                    selection = declaring_many.declare(
+                        conn, site.id, names, local_actor(), skip_refused=skip_refused, **asked
+                    )
+            _print_selection(site, selection, as_json)
+            raise typer.Exit(1 if selection.refused else 0)
         if dry_run:
             with database.snapshot() as conn:
-                site = plants.get_plant(conn, plant)
                 found = declarations.checklist(conn, site, product, as_of, rule, assurance=assured)
             _print_checklist(site, found, as_json)
             raise typer.Exit(0 if found.passed else 1)
         with database.transaction() as conn:
-            plant_id, actor = plants.get_plant(conn, plant).id, local_actor()
-            declaration = declarations.declare(conn, plant_id, product, actor, day=as_of, rule=rule, assurance=assured)
+            declaration = declarations.declare(
+                conn, site.id, product, local_actor(), day=as_of, rule=rule, assurance=assured
+            )
     if as_json:
         print_json(declaration.summary())
     else:
@@ -94,3 +115,34 @@ def _print_declared(declaration: Declaration) -> None:
         say(Text("It has the low-carbon verdict.", "符合低碳产品评价要求。"))
     elif d.low_carbon is not None:
         say(Text("It has no low-carbon verdict; --dry-run shows why.", "未获得低碳评价，可用 --dry-run 查看原因。"))
+
+
+def _print_selection(plant: Plant, selection: declaring_many.Selection, as_json: bool) -> None:
+    if as_json:
+        print_json(selection.summary())
+        return
+    total, made = len(selection.checklists), {one.product: one for one in selection.declared}
+    for one in selection.checks:
+        if not made or one.check.state in ("failed", "reservation", "unmet"):
+            print_check(one.check, (detail.text for detail in one.details), f"{len(one.products)}/{total}")
+    stated = {one: None for found in selection.checklists for one in found.statements(plant)}
+    print_statements(list(stated))
+    say("")
+
+    def row(found: Checklist) -> list[object]:
+        result, state = found.result, Text("can be declared", "可以声明") if found.passed else Text("refused", "未通过")
+        outcome = made[result.product].id if result.product in made else state
+        return [result.product, display(result.value), result.unit, len(found.reservations), outcome]
+
+    header = [Text("Product", "产品"), Text("Result", "结果"), Text("Unit", "单位"), Text("Reservations", "保留事项")]
+    print_table([*header, Text("Declaration", "声明")], [row(found) for found in selection.checklists], numeric=(1, 3))
+    passing = total - len(selection.refused)
+    if made:
+        say(Text(f"Declared {passing} of {total}.", f"已为 {total} 个产品中的 {passing} 个发布声明。"))
+    else:
+        say(
+            Text(
+                f"{passing} of {total} can be declared. Nothing was stored.",
+                f"{total} 个产品中有 {passing} 个可以声明。未保存任何内容。",
+            )
+        )

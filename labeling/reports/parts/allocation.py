@@ -1,19 +1,25 @@
 """How shared burdens were split."""
 
+from collections.abc import Hashable
 from math import fsum
 
 from carbonline.labeling.reports.parts.inventory import PROCESS
 from carbonline.labeling.reports.writer import NONE, Writer, amount, part
 from carbonline.models.analysis.hotspots import process_name
+from carbonline.models.footprint import Contribution
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules.names import BASES
 from carbonline.models.text import Text
 
 
+def _booking(line: Contribution) -> Hashable:
+    return line.stage, line.flow, line.item, line.supplier, line.via, line.month, line.unit, line.versions
+
+
 @part(public=True)
 def allocation(w: Writer) -> None:
     result, clause = w.result, w.clause(w.rule.clauses["allocation"])
-    shared = sorted({line.process for line in result.lines if line.share < 1})
+    shared = sorted({line.process for line in result.lines if line.allocated and line.share < line.taken})
     if not shared:
         w.say(
             f"No allocation was needed ({clause}): every burden was recorded on this product, or on a process"
@@ -32,6 +38,11 @@ def allocation(w: Writer) -> None:
             f"逐月按{bases}在当月产出之间分配，"
             "无产出的月份按整个核算期的产出分配。分配前后总量相等。",
         )
+    if any(line.by_bill for line in result.lines):
+        w.say(
+            "An item that the bills of materials list is split by what each product's bill calls for in that month.",
+            "列入物料清单的项目，按当月各产品清单用量的比例分配。",
+        )
     if w.public:
         return
     rows = []
@@ -40,13 +51,16 @@ def allocation(w: Writer) -> None:
             [one for one in result.lines if one.allocated and one.process == process],
             w.plant.processes[process],
         )
-        low, high = (percent(round(pick(line.share for line in lines), 3)) for pick in (min, max))
-        whole, own = fsum(line.kgco2e / line.share for line in lines), fsum(line.kgco2e for line in lines)
+        low, high = (percent(round(pick(line.share / line.taken for line in lines), 3)) for pick in (min, max))
+        # A booking that reaches the product both itself and through a part is in two lines.
+        booked = {_booking(line): line.kgco2e / line.share for line in lines}
+        whole, own = fsum(booked.values()), fsum(line.kgco2e for line in lines)
+        bases_used = [BASES[spec.allocate_by] if not line.by_bill else Text("bills", "物料清单") for line in lines]
         shares = low if low == high else f"{low} – {high}"
         rows.append(
             (
                 process_name(w.plant, process),
-                BASES[spec.allocate_by],
+                w.listed(bases_used),
                 amount(whole),
                 shares,
                 amount(own),

@@ -5,6 +5,7 @@ from math import fsum
 
 from carbonline.labeling.reports.lines import Group, grouped
 from carbonline.labeling.reports.parts.inventory import SOURCE, activity_name, records, unit_name
+from carbonline.labeling.reports.recipes import CALCULATED
 from carbonline.labeling.reports.writer import ITEM, NONE, STAGE, TOTAL, UNIT, Cell, Writer, amount, part
 from carbonline.models.analysis.hotspots import process_name
 from carbonline.models.footprint.inventory import Inventory
@@ -27,8 +28,8 @@ def material_form(w: Writer) -> None:
         item, suppliers = group.first.item, sorted({line.supplier for line in group.lines} - {""})
         recycled = fsum(line.quantity for line in group.lines if line.flow == "recycled") / group.size
         legs = [line for line in w.result.lines if line.flow == "inbound" and w.plant.own_name(line.via) == item]
-        named = w.plant.items.get(item)
-        mass_kg = group.quantity * (1 if group.unit == "kg" else (named and named.mass_kg) or 0)
+        carried = (one for one in w.result.lines if one.flow in MATERIALS and one.item == item)
+        mass_kg = fsum(one.quantity * (w.plant.size_of(item, one.unit, "kg") or 0) for one in carried)
         distance = amount(1000 * fsum(line.quantity for line in legs) / mass_kg) if legs and mass_kg else NONE
         return [
             w.item(item),
@@ -110,7 +111,8 @@ def transport_form(w: Writer) -> None:
         line = group.first
         carried = w.listed(w.item(w.plant.own_name(one.via)) for one in group.lines if one.via)
         load = w.product if line.flow == "outbound" else carried or NONE
-        return [STAGES[line.stage], FLOWS[line.flow], w.item(line.item), load, amount(group.quantity)]
+        kind = w.listed([FLOWS[line.flow], *([CALCULATED] if line.calculated else [])])
+        return [STAGES[line.stage], kind, w.item(line.item), load, amount(group.quantity)]
 
     w.table(
         Text("Transport", "运输数据收集表"),
@@ -141,16 +143,26 @@ def monthly(w: Writer) -> None:
         rows.append([name, amount(made), *map(amount, used), amount(kgco2e), display(kgco2e / made) if made else NONE])
     kgco2e, made = fsum(line.kgco2e for line in recorded), result.functional_units
     rows.append([TOTAL, amount(made), *(amount(g.quantity) for g in largest), amount(kgco2e), display(kgco2e / made)])
+    mark = f"\n{w.words(CALCULATED)}"
     header: list[Cell] = [
         Text("Month", "月份"),
         Text("Output, functional units", "产量（功能单位）"),
-        *(f"{w.item(group.first.item)}\n{unit_name(w, group.unit)}" for group in largest),
+        *(
+            f"{w.item(group.first.item)}\n{unit_name(w, group.unit)}" + mark * group.first.calculated
+            for group in largest
+        ),
         Text("To the gate, kgCO2e", "至大门排放 kgCO2e"),
         Text("Per functional unit", "每功能单位"),
     ]
     w.table(
         Text("Output and the largest inputs, by month", "各月产量与主要投入"), header, rows, range(1, len(header)), [-1]
     )
+    if result.parts:
+        w.note(
+            "A part's inputs stand in the months in which the part was made. Those before the period are in the"
+            " total only.",
+            "自制件的投入列在其生产月份；核算期之前的部分仅计入总计。",
+        )
     is_cut = result.period != result.period.whole_months()
     w.note(
         f"{'* Part of a month. ' * is_cut}The evidence workbook has every item month by month, with its formulas.",

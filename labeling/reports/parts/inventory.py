@@ -4,6 +4,7 @@ from collections import defaultdict
 from math import fsum
 
 from carbonline.labeling.reports.lines import Group, factor_labels, grouped
+from carbonline.labeling.reports.recipes import CALCULATED, origin, path_text
 from carbonline.labeling.reports.writer import ITEM, NONE, SHARE, STAGE, TOTAL, UNIT, Cell, Writer, amount, exact, part
 from carbonline.models.analysis.hotspots import process_name
 from carbonline.models.factors import Factor
@@ -27,6 +28,7 @@ def activity_name(w: Writer, group: Group) -> str:
     """The item, with what tells it from the same item elsewhere in the stage."""
     line = group.first
     notes = [FLOWS[line.flow]] if line.flow in (*TRANSPORT, "recycled", "byproduct", "emission", "scenario") else []
+    notes += [CALCULATED] if line.calculated else []
     suppliers = {one.supplier for one in group.lines}
     told = w.listed([*notes, *(suppliers if len(suppliers) == 1 and line.supplier else [])])
     return w.item(line.item) + (w.t(f" ({told})", f"（{told}）") if told else "")
@@ -37,12 +39,15 @@ def records(w: Writer, group: Group) -> str:
     details = w.subject.said.items.get(group.first.item)
     meters = sorted({line.via for line in group.lines if line.via and line.flow not in TRANSPORT})
     known: list[Cell] = [Text(f"meter {meter}", f"计量表 {meter}") for meter in meters]
-    if details and details.records:
+    if details and details.records and not group.first.calculated:
         known.insert(0, details.records.text)
-    elif any(not line.via or line.flow in TRANSPORT for line in group.lines):
+    elif any(not line.calculated and (not line.via or line.flow in TRANSPORT) for line in group.lines):
         known.insert(0, Text("plant records", "工厂记录"))
-    if any(line.share < 1 for line in group.lines):
+    known += [origin(line) for line in group.lines if line.calculated]
+    if any(line.share < line.taken for line in group.lines):
         known.append(Text("allocated", "经分配"))
+    for name in dict.fromkeys(path_text(w.plant, line.path[-1:]) for line in group.lines if line.path):
+        known.append(Text(f"in {name.en}", f"用于{name.zh}"))
     return w.listed(known)
 
 
@@ -54,8 +59,17 @@ def factor_name(w: Writer, factor: Factor) -> str:
 def sources(w: Writer) -> None:
     share = percent(round(w.result.primary_share, 3))
     assumed = Text("Where there are none, the producer's scenarios are used.", "没有记录的环节采用生产者设定的情景。")
+    calculated = percent(round(w.result.calculated_share, 3))
     w.paragraph(
         Text(
+            f"{calculated} of the footprint rests on quantities that are calculated from good output and the bills of"
+            " materials or stated routes. They are marked, and do not count as primary data. The other activity data"
+            " are the plant's own meter readings and records.",
+            f"碳足迹的 {calculated} 基于计算值，即按合格品产量与物料清单或既定运输路线算得的用量；"
+            "这些数据均已标明，不计为初级数据。其余活动数据来自工厂的计量读数和生产记录。",
+        )
+        if w.result.calculated_share
+        else Text(
             "Activity data are primary: the plant's own meter readings and records.",
             "活动数据为初级数据，来自工厂的计量读数和生产记录。",
         ),
@@ -72,7 +86,9 @@ def sources(w: Writer) -> None:
 def primary_data(w: Writer) -> None:
     recorded = (line for line in w.result.lines if line.flow != "scenario")
     w.table(
-        Text("Primary data and their sources", "初级数据来源说明"),
+        Text("Activity data and their sources", "活动数据来源说明")
+        if w.result.calculated_share
+        else Text("Primary data and their sources", "初级数据来源说明"),
         [Text("No.", "序号"), STAGE, ITEM, Text("In the period", "核算期用量"), UNIT, SOURCE],
         (
             (
@@ -171,7 +187,9 @@ def unit_processes(w: Writer) -> None:
         [PROCESS, Text("Largest flows", "主要输入与输出"), w.unit, SHARE],
         (
             (
-                process_name(w.plant, process) if process else Text("Booked on the product", "直接计入产品"),
+                process_name(w.plant, process)
+                if process
+                else Text("Directly on the product or its parts", "直接计入产品或自制件"),
                 w.listed([w.item(item) for where, item in by_item if where == process][:6]),
                 display(value),
                 w.share(value),

@@ -48,6 +48,8 @@ def quality(w: Writer) -> None:
             else Text("Data or factors are missing.", "缺少数据或因子。"),
         ),
     ]
+    if result.calculated_share:
+        rows.insert(2, (Text("Calculated quantities", "计算值占比"), percent(round(result.calculated_share, 3))))
     if result.coverage:
         lowest = percent(int(1000 * min(result.coverage.values()) + 1e-6) / 1000)
         rows.append((Text("Lowest meter coverage", "计量覆盖率（最低）"), lowest))

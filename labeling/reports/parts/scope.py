@@ -80,8 +80,10 @@ def _drawn_in(w: Writer, stage: str) -> list[str]:
 @part(public=True)
 def stages(w: Writer) -> None:
     def basis(stage: str) -> str:
-        kinds = {line.flow == "scenario" for line in w.result.lines if line.stage == stage}
-        names = {False: Text("Plant records", "工厂记录"), True: Text("Scenario", "情景假设")}
+        kinds = {
+            2 if line.flow == "scenario" else int(line.calculated) for line in w.result.lines if line.stage == stage
+        }
+        names = Text("Plant records", "工厂记录"), Text("Calculated", "计算值"), Text("Scenario", "情景假设")
         return w.listed(names[kind] for kind in sorted(kinds)) or w.t("No separate data", "无单列数据")
 
     w.table(

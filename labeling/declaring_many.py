@@ -1,0 +1,134 @@
+"""Declaring a family, or any selection of products, at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
+from functools import cached_property
+from typing import Any
+
+from carbonline.labeling.checklists import Examiner
+from carbonline.labeling.declarations import check_assurance, day_of_issue, issue
+from carbonline.models.declaration import Assurance, Declaration
+from carbonline.models.frozen import Frozen
+from carbonline.models.gates import Checklist
+from carbonline.models.gates.together import SharedCheck, refusals, shared_checks
+from carbonline.models.plant import Plant
+from carbonline.models.text import Refusal, Text
+from carbonline.store import plants
+from carbonline.store.database import Connection, lock
+
+# Declaring holds a lock on each product until it is done.
+MOST_AT_ONCE = 500
+
+
+@dataclass(frozen=True)
+class Selection:
+    checklists: tuple[Checklist, ...]
+    declared: tuple[Declaration, ...] = ()
+
+    @cached_property
+    def checks(self) -> list[SharedCheck]:
+        return shared_checks(self.checklists)
+
+    @property
+    def refused(self) -> list[str]:
+        return [one.result.product for one in self.checklists if not one.passed]
+
+    def summary(self) -> dict[str, Any]:
+        def product(one: Checklist) -> dict[str, Any]:
+            facts = {name: getattr(one.result, name) for name in ("product", "rule", "value", "unit", "period")}
+            codes = [check.code for check in one.reservations]
+            return {**facts, "passed": one.passed, "low_carbon": one.low_carbon, "reservations": codes}
+
+        return {
+            "passed": not self.refused,
+            "products": [product(one) for one in self.checklists],
+            "checks": [one.summary() for one in self.checks],
+            "declared": [one.summary() for one in self.declared],
+            "refused": self.refused,
+        }
+
+
+def products_of(plant: Plant, names: Sequence[str], most: int | None = MOST_AT_ONCE) -> list[str]:
+    """Of products and families."""
+    products = plant.selection(names)
+    if not products:
+        raise Refusal(
+            Text(
+                "No product is selected. Name a product, or a family that has models.",
+                "未选中任何产品。请指定产品，或指定含有型号的产品系列。",
+            )
+        )
+    if most is not None and len(products) > most:
+        raise Refusal(
+            Text(
+                f"{len(products)} products are selected, and {most} can be done at once. Select fewer.",
+                f"已选中 {len(products)} 个产品，一次最多处理 {most} 个。请分批进行。",
+            )
+        )
+    return products
+
+
+def checklist(
+    conn: Connection,
+    plant: Plant,
+    names: Sequence[str],
+    *,
+    day: date | None = None,
+    rule: str | None = None,
+    assurance: Assurance | None = None,
+) -> Selection:
+    """What `declare` would find. Writes nothing."""
+    rules = {product: plant.rule_of(product, rule) for product in products_of(plant, names)}
+    examiner = Examiner(conn, plant, day_of_issue(plant, day), assurance.on if assurance else None)
+    return Selection(tuple(examiner.examine(product, chosen)[0] for product, chosen in rules.items()))
+
+
+def declare(
+    conn: Connection,
+    plant_id: str,
+    names: Sequence[str],
+    actor: str,
+    *,
+    day: date | None = None,
+    rule: str | None = None,
+    assurance: Assurance | None = None,
+    skip_refused: bool = False,
+    now: datetime | None = None,
+) -> Selection:
+    """All of them or none, unless those that are refused are to be skipped. Each gets a declaration of its own."""
+    lock(conn, "plants", shared=True)
+    plant, now, assurance = plants.get_plant(conn, plant_id), now or datetime.now(UTC), assurance or Assurance()
+    rules = {product: plant.rule_of(product, rule) for product in products_of(plant, names)}
+    check_assurance(plant, assurance, now)
+    examiner = Examiner(conn, plant, day_of_issue(plant, day, now), assurance.on)
+    # All are examined before any is locked, so that labels wait only while the declarations are stored.
+    checklists, ready = [], {}
+    for product, chosen in rules.items():
+        found, books = examiner.examine(product, chosen)
+        checklists.append(found)
+        if found.passed:
+            ready[product] = found, Frozen.of(books, examiner.prices, found.result)
+    selection = Selection(tuple(checklists))
+    if not ready or (selection.refused and not skip_refused):
+        count, total = len(selection.refused), len(rules)
+        head = Text(
+            f"Nothing was declared: {count} of the {total} products cannot be.",
+            f"未发布任何声明：{total} 个产品中有 {count} 个暂不能声明。",
+        )
+        raise Refusal(head, *refusals(selection.checks))
+    # In one order, so that two selections cannot wait for each other.
+    made = {
+        product: issue(
+            conn,
+            plant,
+            found,
+            frozen,
+            factor_version=len(examiner.prices.versions),
+            assurance=assurance,
+            actor=actor,
+            now=now,
+        )
+        for product, (found, frozen) in sorted(ready.items())
+    }
+    return replace(selection, declared=tuple(made[product] for product in ready))
