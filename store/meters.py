@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
+from types import MappingProxyType
 from typing import NamedTuple
 
 from carbonline.models.meters.outcome import Outcome, Sample
@@ -20,6 +21,7 @@ class Tail(NamedTuple):
     settled_until: datetime | None = None
     settled_value: Decimal | None = None
     longest_span: timedelta = timedelta()
+    rates: Mapping[int, int] = MappingProxyType({})  # counted for the ceiling of a meter without `max_per_hour`
 
 
 class Stored(NamedTuple):
@@ -36,11 +38,19 @@ def define(conn: Connection, plant: Plant) -> None:
 
 def lock_tails(conn: Connection, plant_id: str, meters: Collection[str]) -> dict[str, Tail]:
     rows = conn.execute(_SQL.lock, [plant_id, column(meters)], prepare=False).fetchall()
-    return {row[0]: Tail(*row[1:]) for row in rows}
+    return {row[0]: Tail(*row[1:5])._replace(rates=_read_rates(row[5])) if row[5] else Tail(*row[1:5]) for row in rows}
+
+
+def _read_rates(text: str) -> dict[int, int]:
+    return {int(power): int(count) for power, count in (pair.split(":") for pair in text.split())}
+
+
+def _written_rates(rates: Mapping[int, int]) -> str:
+    return " ".join(f"{power}:{count}" for power, count in sorted(rates.items())) if rates else ""
 
 
 def save_tails(conn: Connection, plant_id: str, tails: Mapping[str, Tail]) -> None:
-    rows = [(name, *tail[:3], tail.longest_span.total_seconds()) for name, tail in tails.items()]
+    rows = [(name, *t[:3], t.longest_span.total_seconds(), _written_rates(t.rates)) for name, t in tails.items()]
     conn.execute(_SQL.save_tails, [plant_id, *columns(rows)])
 
 
@@ -66,6 +76,10 @@ class Readings:
 
     def last_moved_before(self, moment: datetime) -> datetime | None:
         return self._stamp(_SQL.last_moved_before, moment)
+
+    def are_all_good(self, *, within_per_hour: Decimal) -> bool:
+        """Whether each is booked as it came, at no more than this in the ledger's unit."""
+        return not scalar(self._conn.execute(_SQL.any_irregular_or_above, [*self._which, within_per_hour]))
 
     def _stamp(self, query: bytes, *values: object) -> datetime | None:
         found: datetime | None = scalar(self._conn.execute(query, [*self._which, *values]))

@@ -1,20 +1,22 @@
 """Book readings as they arrive, with the same result as judging a meter's whole history at once.
 
 A reading that follows a settled history is booked from the meter's tail alone. Any other re-derives
-the stretch of history that it can affect.
+the stretch of history that it can affect, which is all of it when a meter's own ceiling moves.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from carbonline.models.events import Reading
 from carbonline.models.meters import intervals, register
+from carbonline.models.meters.ceiling import count_rates, with_ceiling
 from carbonline.models.meters.outcome import Outcome, Sample, meter_postings
 from carbonline.models.plant import Plant
 from carbonline.models.plant.meters import Meter
 from carbonline.models.postings import Sums, Timed
+from carbonline.models.units import parse_unit
 from carbonline.store import meters
 from carbonline.store.database import Connection
 from carbonline.store.meters import Readings, Stored, Tail
@@ -64,8 +66,8 @@ def book_readings(conn: Connection, plant: Plant, added: _OfMeters, removed: _Of
     for name, edit in edits.items():
         meter, tail = plant.meters[name], tails[name]
         edit.added.sort()
-        revise = _revise_register if meter.kind == "register" else _revise_intervals
-        old, new, tails[name] = _append(meter, tail, edit) or revise(Readings(conn, plant.id, name), meter, tail, edit)
+        judge = _judge_under_own_ceiling if meter.max_per_hour is None else _judge
+        old, new, tails[name] = judge(Readings(conn, plant.id, name), meter, tail, edit)
         if old:
             unchanged = {row[:2] for row in old}.intersection(new)
             old, new = [row for row in old if row[:2] not in unchanged], [row for row in new if row not in unchanged]
@@ -80,26 +82,73 @@ def book_readings(conn: Connection, plant: Plant, added: _OfMeters, removed: _Of
 
 def judge_history(meter: Meter, samples: Sequence[Sample]) -> tuple[Judged, Tail]:
     """Judge all of a meter's sorted readings."""
+    rates = count_rates(meter, samples)
+    meter = with_ceiling(meter, rates)
     if meter.kind == "register":
         outcomes = register.walk(meter, samples)
-        return list(zip(samples, outcomes, strict=True)), _register_tail(samples, outcomes)
-    return list(zip(samples, intervals.settle(meter, samples), strict=True)), _interval_tail(meter, Tail(), samples)
+        tail = _register_tail(samples, outcomes)
+    else:
+        outcomes, tail = intervals.settle(meter, samples), _interval_tail(meter, Tail(), samples)
+    return list(zip(samples, outcomes, strict=True)), tail._replace(rates=rates)
 
 
-def _append(meter: Meter, tail: Tail, edit: _Edit) -> _Revision | None:
+def _judge(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> _Revision:
+    revise = _revise_register if meter.kind == "register" else _revise_intervals
+    return _append(meter, tail, edit) or revise(history, meter, tail, edit)
+
+
+def _judge_under_own_ceiling(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> _Revision:
+    rates = _rates_after(history, meter, tail, edit)
+    before, after = with_ceiling(meter, tail.rates), with_ceiling(meter, rates)
+    if before.max_per_hour != after.max_per_hour and tail.last_time and not _is_unmoved(history, after):
+        stored = history.between(None, None)
+        return _Revision(stored, *judge_history(meter, edit.applied_to(stored)))
+    old, new, tail = _judge(history, after, tail, edit)
+    return _Revision(old, new, tail._replace(rates=rates))
+
+
+def _is_unmoved(history: Readings, meter: Meter) -> bool:
+    """Whether a new ceiling surely leaves the stored outcomes as they are."""
+    if meter.max_per_hour is None:
+        return False
+    return history.are_all_good(within_per_hour=parse_unit(meter.unit).to_base(meter.max_per_hour / 2))
+
+
+def _rates_after(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> Counter[int]:
+    rates = Counter(tail.rates)
+    if (before := _leading_up(meter, tail, edit)) is not None:
+        rates.update(count_rates(meter, [*before, *edit.added]))
+        return rates
+    first, last = edit.times
+    stored = history.between(history.stamp_before(first), history.stamp_after(last))
+    rates.update(count_rates(meter, edit.applied_to(stored)))
+    return rates - count_rates(meter, [row.sample for row in stored])
+
+
+def _leading_up(meter: Meter, tail: Tail, edit: _Edit) -> list[Sample] | None:
+    """If the edit only adds to the end of a settled history, the samples of that history which it depends on."""
     samples, settled_until = edit.added, tail.settled_until
     if edit.removed or settled_until is None:
         return None
     if meter.kind != "register":
         spans = (intervals.stated_span(meter, sample) for sample in samples)
-        if any(span is None or span[0] < settled_until for span in spans):
-            return None
-        outcomes, tail = intervals.settle(meter, samples), _interval_tail(meter, tail, samples)
-    elif tail.settled_value is None or samples[0].time <= settled_until:
+        return None if any(span is None or span[0] < settled_until for span in spans) else []
+    if tail.settled_value is None or samples[0].time <= settled_until:
         return None
+    return [Sample(settled_until, tail.settled_value, "", "")]
+
+
+def _append(meter: Meter, tail: Tail, edit: _Edit) -> _Revision | None:
+    samples, before = edit.added, _leading_up(meter, tail, edit)
+    if before is None:
+        return None
+    if meter.kind != "register":
+        outcomes, tail = intervals.settle(meter, samples), _interval_tail(meter, tail, samples)
+        if any(outcome.verdict == "noise" for outcome in outcomes):
+            return None
     else:
-        outcomes = register.walk(meter, [Sample(settled_until, tail.settled_value, "", ""), *samples])[1:]
-        if any(outcome.verdict != "good" for outcome in outcomes):
+        outcomes = register.walk(meter, [*before, *samples], from_good=True)[1:]
+        if any(outcome.verdict != "good" for outcome in outcomes) or samples[-1].is_error_code:
             return None
         tail = Tail(samples[-1].time, samples[-1].time, samples[-1].value)
     return _Revision([], list(zip(samples, outcomes, strict=True)), tail)
@@ -114,11 +163,11 @@ def _register_tail(samples: Sequence[Sample], outcomes: Sequence[Outcome]) -> Ta
 def _interval_tail(meter: Meter, tail: Tail, added: Sequence[Sample]) -> Tail:
     if not added:
         return tail
-    spans = [span for sample in added if (span := intervals.stated_span(meter, sample))]
-    longest = max([tail.longest_span, *(end - start for start, end in spans)])
+    spans = [(sample, span) for sample in added if (span := intervals.stated_span(meter, sample))]
+    longest = max([tail.longest_span, *(end - start for _, (start, end) in spans)])
     last_time = max(added[-1].time, tail.last_time or added[-1].time)
     # Without a stated interval, a new stamp can change its neighbour's span, so nothing is settled.
-    ends = [end for _, end in spans] + ([tail.settled_until] if tail.settled_until else [])
+    ends = [intervals.open_until(*spanned) for spanned in spans] + ([tail.settled_until] if tail.settled_until else [])
     return Tail(last_time, max(ends) if meter.interval_minutes else None, None, longest)
 
 
@@ -132,7 +181,7 @@ def _revise_register(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -
         skipped = next((n for n, row in enumerate(stored) if row.outcome.quantity > 0), 0) if anchor else 0
         stored = stored[skipped:]
         samples = edit.applied_to(stored)
-        outcomes = register.walk(meter, samples)
+        outcomes = register.walk(meter, samples, from_good=anchor is not None)
         if anchor:
             outcomes[0] = stored[0].outcome
         judged = list(zip(samples, outcomes, strict=True))

@@ -1,8 +1,9 @@
 """Interval and power meters: each reading stands for a span of time, and no time is counted twice."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from operator import attrgetter
 
 from carbonline.models.days import TICK, TICKS_PER_HOUR
 from carbonline.models.exact import part
@@ -10,6 +11,10 @@ from carbonline.models.meters.outcome import Outcome, Sample, booked, is_plausib
 from carbonline.models.plant.meters import Meter
 
 Span = tuple[datetime, datetime]
+
+# A value with an error code's digits is a true reading if a neighbour's value is within this ratio of it.
+_LIKE_ITS_NEIGHBOUR = 3
+_TIME = attrgetter("time")
 
 
 def stated_span(meter: Meter, sample: Sample) -> Span | None:
@@ -31,7 +36,7 @@ def settle(meter: Meter, samples: Sequence[Sample]) -> list[Outcome]:
     usable = []
     for index, sample in enumerate(samples):
         span = stated_span(meter, sample) or _implied_span(meter, stamps, sample.time)
-        if sample.is_error_code:
+        if sample.is_error_code and not (span and _is_like_a_neighbour(samples, stamps, sample, span)):
             outcomes[index] = Outcome("noise")
         elif span is not None:
             start, end = span
@@ -54,6 +59,26 @@ def settle(meter: Meter, samples: Sequence[Sample]) -> list[Outcome]:
             continue
         covered_until = end
     return outcomes
+
+
+def _is_like_a_neighbour(samples: Sequence[Sample], stamps: Sequence[datetime], sample: Sample, span: Span) -> bool:
+    at = bisect_left(stamps, sample.time)
+    near = [stamp for stamp in stamps[max(at - 1, 0) : at + 2] if abs(stamp - sample.time) <= _reach(span)]
+    return any(
+        other.value <= sample.value * _LIKE_ITS_NEIGHBOUR and sample.value <= other.value * _LIKE_ITS_NEIGHBOUR
+        for other in samples[bisect_left(samples, near[0], key=_TIME) : bisect_right(samples, near[-1], key=_TIME)]
+        if other.time != sample.time and not other.is_error_code
+    )
+
+
+def _reach(span: Span) -> timedelta:
+    """How far a neighbour's stamp may be. Stamps are seldom exactly one interval apart."""
+    return (span[1] - span[0]) * 1.5
+
+
+def open_until(sample: Sample, span: Span) -> datetime:
+    """A reading whose span starts from then on cannot change this one's outcome."""
+    return span[1] + _reach(span) + TICK if sample.is_error_code else span[1]
 
 
 def _implied_span(meter: Meter, stamps: Sequence[datetime], stamp: datetime) -> Span | None:

@@ -11,6 +11,7 @@ from carbonline.models.days import TICK, TICKS_PER_HOUR, spread
 from carbonline.models.events import Reading
 from carbonline.models.exact import EXACT, ZERO, part
 from carbonline.models.ledger import Posting
+from carbonline.models.meters.error_codes import ERROR_CODES
 from carbonline.models.plant.meters import Meter
 from carbonline.models.postings import Timed
 from carbonline.models.text import Text
@@ -26,16 +27,13 @@ VERDICTS: dict[Verdict, Text] = {
     "reset": Text("meter reset or replaced; counted from zero", "计量表清零或更换，从零起计"),
     "catch_up": Text("booked over the time that the value was frozen", "按读数冻结的时段分摊入账"),
     "frozen": Text("frozen value, made up by a later reading", "读数冻结，已由后续读数补齐"),
-    "gap": Text("meter replaced; use since the reading before is unknown", "计量表更换，与上一读数之间的用量未知"),
+    "gap": Text("the count jumped; use since the reading before is unknown", "示数跳变，与上一读数之间的用量未知"),
     "noise": Text("noise; not booked", "异常读数，未入账"),
     "waiting": Text("does not fit; waits for more readings", "无法判定，等待后续读数"),
     "wrong_unit": Text("about 1,000 times too large, as Wh for kWh; not booked", "约大 1000 倍（如误用 Wh），未入账"),
-    "too_high": Text("above max_per_hour; not booked", "超过 max_per_hour，未入账"),
+    "too_high": Text("above the meter's hourly ceiling; not booked", "超过计量表的每小时上限，未入账"),
     "overlap": Text("overlaps another interval; the shared time is booked once", "与其他时段重叠，重叠部分只计一次"),
 }
-
-# A register full of ones, which gateways send when a read fails, under any decimal scaling.
-_ERROR_CODES = frozenset(EXACT.scaleb(Decimal(2**bits - 1), -shift) for bits in (31, 32) for shift in range(7))
 
 
 class Sample(NamedTuple):
@@ -49,7 +47,8 @@ class Sample(NamedTuple):
 
     @property
     def is_error_code(self) -> bool:
-        return self.value in _ERROR_CODES
+        """By its digits. Its neighbours may still show that it is a true reading."""
+        return self.value in ERROR_CODES
 
 
 class Outcome(NamedTuple):
