@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -11,7 +12,9 @@ from carbonline.models.admission import parse_event
 from carbonline.models.events import Event
 from carbonline.models.ledger import Posting
 from carbonline.models.meters.outcome import Sample
+from carbonline.models.names import OWNERS, with_visible_names
 from carbonline.models.postings import Timed
+from carbonline.models.text import Refusal
 from carbonline.store.columns import NULL, SEPARATOR, column, columns, copy_lines
 from carbonline.store.database import Connection, Statements, scalar
 
@@ -50,7 +53,7 @@ class Content(NamedTuple):
 
 @dataclass(slots=True)
 class Arrival:
-    """An event on its way in. Exactly one of the last three fields says what it books."""
+    """An event on its way in. Exactly one of `timed`, `posting` and `sample` says what it books."""
 
     position: int  # in its batch
     plant_id: str
@@ -64,6 +67,7 @@ class Arrival:
     timed: Timed | None = None
     posting: Posting | None = None
     sample: Sample | None = None  # of the meter that `owner` names
+    former_id: str | None = None  # the other id under which version 0.1 would have stored this table row
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -76,14 +80,16 @@ def key_of(source: str, event_id: str) -> str:
     return f"{source}\x1f{event_id}"
 
 
-def claim(conn: Connection, plant_id: str, arrivals: Mapping[str, Arrival]) -> list[Arrival]:
+def claim(
+    conn: Connection, plant_id: str, arrivals: Mapping[str, Arrival], import_number: int | None = None
+) -> list[Arrival]:
     """Take the keys that are still free, in sorted order so that writers cannot deadlock. Returns their events."""
     if not arrivals:
         return []
     keys = sorted(arrivals)
     contents = [arrivals[key].content for key in keys]
     digests, times = [str(content.digest) for content in contents], [content.time for content in contents]
-    claimed = scalar(conn.execute(_SQL.claim, [plant_id, column(keys), column(digests), column(times)]))
+    claimed = scalar(conn.execute(_SQL.claim, [plant_id, import_number, column(keys), column(digests), column(times)]))
     return [arrivals[key] for key in claimed.split(SEPARATOR)] if claimed else []
 
 
@@ -105,6 +111,19 @@ def replace(conn: Connection, plant_id: str, targets: Collection[Identity]) -> l
     return conn.execute(_SQL.replace, [plant_id, *columns(targets)]).fetchall() if targets else []
 
 
+def unreplace(conn: Connection, plant_id: str, targets: Collection[Identity]) -> list[Identity]:
+    """Unmark the ids that no event replaces any more, and return them."""
+    if not targets:
+        return []
+    sources, ids = columns(targets)
+    return conn.execute(_SQL.unreplace, {"plant": plant_id, "sources": sources, "ids": ids}).fetchall()
+
+
+def awaited(conn: Connection, plant_id: str) -> list[Identity]:
+    """The ids that a void or a correction names, and that have not arrived."""
+    return conn.execute(_SQL.awaited, {"plant": plant_id}).fetchall()
+
+
 def replaced_among(conn: Connection, plant_id: str, events: Sequence[Arrival | Timed]) -> set[Identity]:
     if not events or not scalar(conn.execute(_SQL.any_replaced, [plant_id])):
         return set()
@@ -118,11 +137,21 @@ def find(conn: Connection, plant_id: str, source: str, event_id: str) -> Timed |
     return timed_of(row) if row else None
 
 
+def find_all(conn: Connection, plant_id: str, keys: Collection[str]) -> list[Timed]:
+    values = {"plant": plant_id, "keys": column(keys)}
+    return [timed_of(row) for row in conn.execute(_SQL.several, values, prepare=False)] if keys else []
+
+
 def timed_of(row: Sequence[Any]) -> Timed:
     """From the columns source, id, time, start and body, the last as text."""
     source, event_id, time, start, body = row
     fields = {**json.loads(body), "id": event_id, "source": source or None, "time": time}
-    return Timed(source, event_id, time, start, parse_event({**fields, "start": start} if start else fields))
+    fields = {**fields, "start": start} if start else fields
+    if not body.isascii():
+        # Version 0.1 stored names with their invisible marks. One that is nothing else has to keep them.
+        with suppress(Refusal):
+            return Timed(source, event_id, time, start, parse_event(with_visible_names(fields, but=OWNERS)))
+    return Timed(source, event_id, time, start, parse_event(fields))
 
 
 def live_but_readings(conn: Connection, plant_id: str) -> Iterator[Timed]:
@@ -152,6 +181,11 @@ def note_heard(conn: Connection, plant_id: str, latest: Mapping[str, datetime]) 
     conn.execute(_SQL.heard, [plant_id, *columns(sorted(latest.items()))])
 
 
+def forget_heard(conn: Connection, plant_id: str) -> None:
+    """After events were withdrawn, which may have been their source's latest."""
+    conn.execute(_SQL.forget_heard, {"plant": plant_id})
+
+
 def last_heard(conn: Connection, plant_id: str) -> dict[str, datetime]:
     """The time of each source's latest event. Events without a source count under the empty name."""
     return dict(conn.execute(_SQL.last_heard, [plant_id]).fetchall())
@@ -160,3 +194,8 @@ def last_heard(conn: Connection, plant_id: str) -> dict[str, datetime]:
 def queue_serials(conn: Connection, plant_id: str, events: Collection[Identity]) -> None:
     if events:
         conn.execute(_SQL.queue_serials, [plant_id, *columns(events)])
+
+
+def forget_serials(conn: Connection, plant_id: str, events: Collection[Identity]) -> None:
+    if events:
+        conn.execute(_SQL.forget_serials, [plant_id, *columns(events)])

@@ -17,12 +17,13 @@ PREVIEW_BYTES = 2000
 _LOT_ENTRIES = 1000
 _LOT_BYTES = 16 * 2**20
 
-State = Literal["open", "replayed", "discarded", "moved"]
+State = Literal["open", "replayed", "discarded", "moved", "undone"]
 STATES: dict[State, Text] = {
     "open": Text("open", "待处理"),
     "replayed": Text("replayed", "已重放"),
     "discarded": Text("discarded", "已丢弃"),
     "moved": Text("moved to a newer entry", "已转入新条目"),
+    "undone": Text("its import was undone", "所属导入已撤销"),
 }
 
 
@@ -75,14 +76,15 @@ def _storable(text: str) -> str:
     return text.encode("utf-8", "backslashreplace").decode().replace("\0", "\\x00")
 
 
-def add(conn: Connection, rejected: Iterable[Rejected]) -> None:
-    """In sorted order, so that writers cannot deadlock."""
+def add(conn: Connection, rejected: Iterable[Rejected], imports: Mapping[str, int] | None = None) -> None:
+    """In sorted order, so that writers cannot deadlock. `imports` has the number of their import in each plant."""
     rows = [
         (r.plant_id, r.fingerprint, _storable(r.origin), *r[2:6], *map(_storable, (r.reason.en, r.reason.zh)), *r[7:])
         for r in rejected
     ]
     if rows:
-        conn.cursor().executemany(_SQL.add, sorted(rows, key=lambda row: row[:2]))
+        numbered = [(*row, (imports or {}).get(str(row[0]))) for row in rows]
+        conn.cursor().executemany(_SQL.add, sorted(numbered, key=lambda row: row[:2]))
 
 
 def close_accepted(conn: Connection, plant_id: str, accepted: Mapping[str, Content]) -> None:
@@ -149,6 +151,16 @@ def stream(conn: Connection, plant_id: str, state: State | None = "open") -> Ite
 def mark_discarded(conn: Connection, plant_id: str, ids: Collection[int]) -> list[int]:
     """Returns those that were open. Their bytes are kept."""
     return sorted(row[0] for row in conn.execute(_SQL.discard, [plant_id, list(ids)]))
+
+
+def mark_undone(conn: Connection, plant_id: str, import_number: int) -> int:
+    """Close an import's open entries, and count them."""
+    return conn.execute(_SQL.undo, [plant_id, import_number]).rowcount
+
+
+def hand_to_imports(conn: Connection, plant_id: str, keys: Mapping[int, str]) -> None:
+    """An event that a replay has stored belongs to the import of its entry, and is undone with it."""
+    conn.execute(_SQL.hand_to_imports, {"plant": plant_id, "entries": list(keys), "keys": list(keys.values())})
 
 
 def settle(conn: Connection, plant_id: str, states: Mapping[int, State]) -> None:

@@ -21,29 +21,34 @@ def book(conn: Connection, plant: Plant, new: Sequence[Arrival]) -> None:
     events.append(conn, new)
     replaced = events.replaced_among(conn, plant.id, new)
     live = [a for a in new if (a.source, a.id) not in replaced] if replaced else new
-    added = [a.timed for a in live if a.timed]
+    rebook(conn, plant, [a.timed for a in live if a.timed], removed, recognised=live)
+    events.note_heard(conn, plant.id, latest_by_source(new))
 
+
+def rebook(
+    conn: Connection, plant: Plant, added: Sequence[Timed], removed: Sequence[Timed], recognised: Sequence[Arrival] = ()
+) -> None:
+    """Put stored events into the ledger, and take others out. `recognised` come with their posting or sample."""
     sums, zone = Sums(), plant.zone
-    sums.add(a.posting for a in live if a.posting)
+    sums.add(a.posting for a in recognised if a.posting)
     for timed in added:
         sums.add(postings(timed, zone))
     for timed in removed:
         sums.subtract(postings(timed, zone))
-    samples = [*((a.owner, a.sample) for a in live if a.sample), *_samples(plant, added)]
-    book_readings(conn, plant, samples, _samples(plant, removed), sums)
+    samples = [*((a.owner, a.sample) for a in recognised if a.sample), *samples_of(plant, added)]
+    book_readings(conn, plant, samples, samples_of(plant, removed), sums)
     ledger.post(conn, plant.id, sums)
 
     changes = [(t.time, t.event.product) for t in (*added, *removed) if isinstance(t.event, Change)]
     stale.mark(conn, plant.id, ((time.astimezone(zone).date(), "product", product) for time, product in changes))
     events.queue_serials(conn, plant.id, [t[:2] for t in added if t.event.__dict__.get("serials")])
-    events.note_heard(conn, plant.id, _latest_by_source(new))
 
 
-def _samples(plant: Plant, timed: Sequence[Timed]) -> list[tuple[str, Sample]]:
+def samples_of(plant: Plant, timed: Sequence[Timed]) -> list[tuple[str, Sample]]:
     return [(read.meter, sample_of(one, read, plant.meters[read.meter])) for one, read in readings_among(timed)]
 
 
-def _latest_by_source(arrivals: Sequence[Arrival]) -> dict[str, datetime]:
+def latest_by_source(arrivals: Sequence[Arrival | Timed]) -> dict[str, datetime]:
     latest: dict[str, datetime] = {}
     for arrival in arrivals:
         if arrival.source not in latest or arrival.time > latest[arrival.source]:

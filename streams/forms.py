@@ -77,7 +77,8 @@ class Forms:
             plant, timed.source, event.type, arrival.owner, f'{before}"{name}":"', f'"{after}', line, unit
         )
 
-    def recognise(self, fields: Any, position: int, now: datetime) -> Arrival | None:
+    def recognise(self, fields: Any, position: int, now: datetime, *, is_row: bool = False) -> Arrival | None:
+        """A table row may lack its id. It then gets that of its content, which the caller has to number."""
         if type(fields) is not dict:
             return None
         shape, event_id, stamp, amount = _take_apart(fields)
@@ -90,7 +91,7 @@ class Forms:
         except (KeyError, TypeError, ValueError):
             return None
         time, time_text, day = self._moment
-        if time - now > DAY or (unit and not event_id):
+        if time - now > DAY or (unit and not event_id and not is_row):
             return None
         content = Content.hashed(time_text, None, f"{before}{amount!s}{after}")
         event_id = event_id or content.as_id

@@ -6,7 +6,9 @@ from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text
 from carbonline.store import audit, plants, quarantine
 from carbonline.store.database import Connection, Database, lock
+from carbonline.store.events import key_of
 from carbonline.store.quarantine import UNASSIGNED, Entry, State
+from carbonline.streams.envelopes import messages
 from carbonline.streams.ingest import Scope, Tally, ingest_in
 from carbonline.streams.mqtt import mapping
 from carbonline.streams.records import Record, split_message
@@ -42,15 +44,19 @@ def _replay_lot(
     entries = quarantine.whole(conn, plant_id, lot)
     due = [entry for entry in entries if entry.state == "open" or (with_discarded and entry.state == "discarded")]
     tally.duplicates += sum(entry.state == "replayed" for entry in entries)
-    records = {entry.id: found for entry in due if (found := _records(entry, known.get(plant_id), into))}
+    records = {entry.id: found for entry in due if (found := _records(entry, known, plant_id, into))}
     tally.rejected += len(due) - len(records)
     if not records:
         return
     scope = Scope(plant_id or None, entries[0].source_limit)
     fates = iter(ingest_in(conn, [record for found in records.values() for record in found], scope))
     states: dict[int, State] = {}
+    stored: dict[int, str] = {}
     for entry_id, found in records.items():
-        statuses = {next(fates).status for _ in found}
+        own = [next(fates) for _ in found]
+        statuses = {fate.status for fate in own}
+        if own[0].status == "accepted":
+            stored[entry_id] = key_of(found[0].fields.get("source") or scope.source or "", own[0].id or "")
         states[entry_id] = "moved" if "rejected" in statuses else "replayed"
         if "rejected" in statuses:
             tally.rejected += 1
@@ -59,6 +65,7 @@ def _replay_lot(
         else:
             tally.duplicates += 1
     quarantine.settle(conn, plant_id, states)
+    quarantine.hand_to_imports(conn, plant_id, stored)
     detail: dict[str, object] = {
         "stored": [n for n in states if states[n] == "replayed"],
         "tried": list(states),
@@ -67,8 +74,10 @@ def _replay_lot(
     _audit(conn, plant_id, actor, "quarantine.replayed", detail)
 
 
-def _records(entry: Entry, plant: Plant | None, into: str | None) -> list[Record]:
+def _records(entry: Entry, known: dict[str, Plant], plant_id: str, into: str | None) -> list[Record]:
     """Empty where there is nothing to try, as for bytes that were never an event."""
+    if (afresh := messages.read_again(entry, known, plant_id or into)) is not None:
+        return afresh
     if entry.fields is not None:
         (record,) = split_message(entry.fields, entry.origin)
         if record.problem:
@@ -76,7 +85,7 @@ def _records(entry: Entry, plant: Plant | None, into: str | None) -> list[Record
         fields = {**record.fields, "plant": into} if into and not record.fields.get("plant") else record.fields
         number = entry.occurrence
         return [Record(fields, entry.origin, entry.raw, occurrence=(lambda _: number) if number else None)]
-    if plant and entry.origin.startswith(mapping.ORIGIN):
+    if (plant := known.get(plant_id)) and entry.origin.startswith(mapping.ORIGIN):
         # The mapping may be what was fixed.
         return mapping.records_of(plant, entry.origin.removeprefix(mapping.ORIGIN), entry.raw, None)
     return []

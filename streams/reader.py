@@ -1,9 +1,8 @@
 """The first half of ingest, which needs no database: validate records and settle their identity."""
 
-import hashlib
 import json
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import ChainMap, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 from carbonline.models.admission import objections, parse_event
 from carbonline.models.days import to_utc
 from carbonline.models.events import Event
+from carbonline.models.names import marked_spellings, with_visible_names
 from carbonline.models.plant import Plant
 from carbonline.models.postings import Timed
 from carbonline.models.text import Refusal, Text, shown
@@ -18,6 +18,7 @@ from carbonline.store import plants
 from carbonline.store.events import Arrival, Content, key_of
 from carbonline.store.quarantine import Rejected
 from carbonline.streams.forms import Forms
+from carbonline.streams.identity import derived_id, name_row, occurrence_of
 from carbonline.streams.records import Record
 
 
@@ -62,19 +63,28 @@ class Reader:
     def read(self, records: Sequence[Record]) -> Batch:
         batch, now, recognise = Batch(records, self.plants, self._scope), datetime.now(UTC), self._forms.recognise
         for position, record in enumerate(records):
-            arrival = None if record.problem else recognise(record.fields, position, now)
+            if record.occurrence is None:
+                arrival = None if record.problem else recognise(record.fields, position, now)
+            else:
+                arrival = self._recognise_row(record, position, now)
             if arrival := arrival or self._read_in_full(batch, position, now):
                 batch.arrivals[arrival.plant_id].append(arrival)
         return batch
+
+    def _recognise_row(self, record: Record, position: int, now: datetime) -> Arrival | None:
+        arrival = None if record.problem else self._forms.recognise(record.fields, position, now, is_row=True)
+        if arrival and record.fields.get("id") is None:
+            name_row(arrival, record, self.plants[arrival.plant_id])
+        return arrival
 
     def _read_in_full(self, batch: Batch, position: int, now: datetime) -> Arrival | None:
         record, event = batch.records[position], None
         try:
             if record.problem:
                 raise Refusal(record.problem)
-            event = parse_event(record.fields)
+            event = parse_event(with_visible_names(record.fields))
             plant = plants.choose(self.plants, _within("plant", event.plant, self._scope.plant))
-            arrival, timed = self._identify(record, position, event, plant)
+            arrival, timed = self._identify(record, position, _as_the_plant_spells(event, plant), plant)
         except Refusal as refusal:
             batch.unread[position] = self._unread(record, event, Text.join(refusal.reasons))
             return None
@@ -90,10 +100,15 @@ class Reader:
         start = to_utc(start, plant.zone) if start else None
         content = Content.of(event, time, start)
         source = _within("source", event.source, self._scope.source) or ""
-        event_id = event.id or _derived_id(event, content, record, plant.id, source)
+        event_id = event.id or derived_id(event.type, content, record)
         owner = values.get("meter") or values.get("product") or values.get("process") or ""
-        timed, key = Timed(source, event_id, time, start, event), key_of(source, event_id)
-        return Arrival(position, plant.id, key, source, event_id, time, event.type, owner, content, timed), timed
+        arrival = Arrival(
+            position, plant.id, key_of(source, event_id), source, event_id, time, event.type, owner, content
+        )
+        if not event.id and record.occurrence:
+            name_row(arrival, record, plant)
+        arrival.timed = Timed(source, arrival.id, time, start, event)
+        return arrival, arrival.timed
 
     def _unread(self, record: Record, event: Event | None, reason: Text) -> Rejected:
         fields = record.fields if isinstance(record.fields, dict) else {}
@@ -107,9 +122,26 @@ class Reader:
         if event and not event.id and event.type != "reading":
             # Its id needs the plant's time zone. With its number among equal rows, a replay can derive it.
             content = Content.of(event, event.time, event.__dict__.get("start"))
-            occurrence = _occurrence(record, content, event.plant, event.source)
+            occurrence = occurrence_of(record, content, event.plant, event.source)
         limit = self._scope.source
         return Rejected(plant_id, record.place, record.own_bytes, kept, None, None, reason, limit, occurrence)
+
+
+def owners_of(plant: Plant) -> dict[str, Collection[str]]:
+    """The names that an event may give, by its field."""
+    return {
+        "product": ChainMap[str, Any](plant.products, plant.parts),
+        "process": plant.processes,
+        "meter": plant.meters,
+    }
+
+
+def _as_the_plant_spells(event: Event, plant: Plant) -> Event:
+    for name, known in owners_of(plant).items():
+        given = event.__dict__.get(name)
+        if given is not None and given not in known and (marked := marked_spellings(known).get(given)):
+            event = event.model_copy(update={name: marked})
+    return event
 
 
 def _as_json(fields: dict[str, Any]) -> bytes | None:
@@ -126,26 +158,5 @@ def _within(what: str, named: str | None, limit: str | None) -> str | None:
         Text(
             f"{what}: this sender is limited to {shown(limit)}, not {shown(named)}. Leave the field out.",
             f"{what}：该发送方只能使用 {shown(limit)}，而不是 {shown(named)}。请省略此字段。",
-        )
-    )
-
-
-def _occurrence(record: Record, content: Content, plant: str | None, source: str | None) -> int | None:
-    """Counted for each plant and source apart, so that a row's number does not depend on whether others were read."""
-    if record.occurrence is None:
-        return None
-    return record.occurrence(hashlib.blake2b(repr((plant, source)).encode() + content.hash, digest_size=16).digest())
-
-
-def _derived_id(event: Event, content: Content, record: Record, plant_id: str, source: str) -> str:
-    """From the content, so that sending it again adds nothing."""
-    if event.type == "reading":
-        return content.as_id
-    if (occurrence := _occurrence(record, content, plant_id, source)) is not None:
-        return f"{content.as_id}-{occurrence}"
-    raise Refusal(
-        Text(
-            "id: is required, so that a repeat can be told from a new event. Add it.",
-            "id：为必填项，用于区分重发与新事件，请补充。",
         )
     )

@@ -25,6 +25,16 @@ Ignore = Annotated[
 Unit = Annotated[
     str | None, typer.Option("--unit", metavar="UNIT", help="The amounts' unit, where the file does not state it.")
 ]
+Replace = Annotated[
+    bool,
+    typer.Option(
+        "--replace",
+        help="First take out the rows of earlier tables that have this file's items and lie within its days.",
+    ),
+]
+Add = Annotated[
+    bool, typer.Option("--add", help="Let the rows count beside those of earlier tables that they overlap.")
+]
 Period = Annotated[
     str | None, typer.Option("--period", metavar="YYYY[-MM]", help="The year or month of dates that lack it.")
 ]

@@ -3,11 +3,12 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import Depends, UploadFile
+from fastapi import Depends, Query, UploadFile
+from pydantic import Field
 
 from carbonline.models.text import Text
 from carbonline.service.errors import HttpRefusal
@@ -17,7 +18,9 @@ from carbonline.streams.files.dates import Order
 from carbonline.streams.files.factor_table import FactorTable, read_factors
 from carbonline.streams.files.importing import Options
 from carbonline.streams.files.numbers import Mark
+from carbonline.streams.files.questions import REPEATABLE, Answer
 from carbonline.streams.files.tables import Style
+from carbonline.streams.imports.loading import OverlapAnswer
 
 MAX_FILE_BYTES = 32 * 2**20
 MAX_BODY_BYTES = MAX_FILE_BYTES + 2**20  # with the form around it
@@ -25,6 +28,8 @@ TOO_LARGE = Text(
     "The file is larger than 32 MiB. Split it, or use `carbonline import`.",
     "文件超过 32 MiB。请拆分，或使用 `carbonline import` 导入。",
 )
+
+_Several = Annotated[tuple[Annotated[str, Field(max_length=700, pattern=r"^[^\x00]+$")], ...], Query(max_length=200)]
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,16 @@ class TableStyle:
     def style(self) -> Style:
         return Style(self.encoding, self.dates, self.decimal, (self.sheet,) if self.sheet else ())
 
+    def query(self, answer: Answer | None = None) -> dict[str, Any]:
+        """As parameters of an address, with an answer added."""
+        given = {name: value for name, value in asdict(self).items() if value}
+        for option, value in answer.options if answer else ():
+            if option == "sheets" and not hasattr(self, "sheets"):
+                given["sheet"] = value
+            else:
+                given[option] = (*given.get(option, ()), value) if option in REPEATABLE else value
+        return given
+
 
 @dataclass(frozen=True)
 class EventStyle(TableStyle):
@@ -48,10 +63,19 @@ class EventStyle(TableStyle):
     meter: Word = None
     time_column: Word = None
     value_column: Word = None
+    sheets: _Several = ()
+    where: _Several = ()
+    skip: _Several = ()
+    negate: _Several = ()
+    ignore: _Several = ()
+    unit: Word = None
+    period: Word = None
+    overlap: Annotated[OverlapAnswer | None, OrBlank] = None
 
     def options(self, plant_id: str) -> Options:
-        own = self.source, self.mapping, self.meter, self.time_column, self.value_column
-        return Options(plant_id, *own, **self.style._asdict())
+        given: dict[str, Any] = asdict(self) | {"sheets": tuple(dict.fromkeys((*self.style.sheets, *self.sheets)))}
+        del given["sheet"]
+        return Options(plant=plant_id, **given)
 
 
 AsTable = Annotated[TableStyle, Depends()]

@@ -33,6 +33,7 @@ class EventFate(BaseModel):
     status: FateKind
     id: str | None = Field(description="The event's id, or the one derived for a reading.")
     reason: Text | None = Field(None, description="Why it was put in the quarantine.")
+    waiting: Text | None = Field(None, description="For a void or a correction whose target has not arrived.")
 
 
 class Receipt(BaseModel):
@@ -118,4 +119,6 @@ def _store(database: Database, token: Token, headers: dict[str, str], body: byte
 
 def _described(fate: Fate) -> dict[str, Any]:
     described: dict[str, Any] = {"status": fate.status, "id": fate.id}
+    if waiting := fate.waiting:
+        described["waiting"] = asdict(waiting)
     return {**described, "reason": asdict(fate.reason)} if fate.reason else described

@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, UploadFile
+from fastapi.encoders import jsonable_encoder
+from fastapi.responses import JSONResponse
 
 from carbonline.service.access import Admin, Viewer
 from carbonline.service.pages.factors import changes_of, impacts_of, listed
@@ -12,6 +14,8 @@ from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsEvents, AsTable
 from carbonline.service.web import Db, Limit, Offset, Word, page_of
 from carbonline.store import factors, plants
 from carbonline.streams.files.importing import import_file
+from carbonline.streams.files.questions import Question
+from carbonline.streams.imports.wording import described
 
 router = APIRouter(prefix="/v1", tags=["files and factors"])
 BODY_LIMITS = dict.fromkeys(("/v1/imports", "/v1/factors"), MAX_BODY_BYTES)
@@ -19,15 +23,24 @@ BODY_LIMITS = dict.fromkeys(("/v1/imports", "/v1/factors"), MAX_BODY_BYTES)
 _Preview = Annotated[bool, Query(description="Say what would happen, and store nothing.")]
 
 
-@router.post("/imports")
+@router.post("/imports", response_model=dict[str, Any])
 def import_events(
     database: Db, caller: Admin, file: UploadFile, style: AsEvents, preview: _Preview = False
-) -> dict[str, Any]:
-    """A sheet of events, or a meter's export, of at most 32 MiB. Good rows are kept when others are rejected."""
+) -> dict[str, Any] | JSONResponse:
+    """A sheet of events, or a meter's export, of at most 32 MiB. Good rows are kept when others are rejected.
+
+    A file that leaves something open is refused with 409 and a `question`. Send it again with the `options` of one
+    of its `answers` added to the query. A preview gives `totals` by month and item, and the effect on `declarations`.
+    """
     upload = received(file)
-    with on_disk(upload) as path:
-        found = import_file(database, path, style.options(caller.plant_id), upload.name, dry_run=preview)
-    return {**asdict(found), "parts": [part._asdict() for part in found.parts], "preview": preview}
+    options = style.options(caller.plant_id)
+    try:
+        with on_disk(upload) as path:
+            found = import_file(database, path, options, upload.name, dry_run=preview, actor=caller.actor)
+    except Question as question:
+        said = {"refused": list(map(asdict, question.reasons)), "question": described(question)}
+        return JSONResponse(jsonable_encoder(said), 409)
+    return {**found.to_json(), "id": found.imports.get(caller.plant_id), "preview": preview}
 
 
 @router.get("/factors")

@@ -4,7 +4,6 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,26 +11,25 @@ from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.text import METER, NotFound, Refusal, Text, unknown
 from carbonline.store import items, plants
 from carbonline.store.database import Database
+from carbonline.store.imports import Original
 from carbonline.store.loading import loading
 from carbonline.streams.files import limits
 from carbonline.streams.files.context import Context
 from carbonline.streams.files.dates import Order
-from carbonline.streams.files.event_files import EventFile, Part
+from carbonline.streams.files.event_files import EventFile
 from carbonline.streams.files.numbers import Mark
 from carbonline.streams.files.questions import Choices
 from carbonline.streams.files.tables import Style
-from carbonline.streams.ingest import Fate, FateKind, Scope, Tally, ingest, ingest_in
+from carbonline.streams.imports.history import turn
+from carbonline.streams.imports.loading import Loading, OverlapAnswer
+from carbonline.streams.imports.result import Imported as Imported
+from carbonline.streams.imports.spool import Spool
+from carbonline.streams.imports.wording import overlap_notes
+from carbonline.streams.ingest import Scope
 from carbonline.streams.records import Record
 
 BATCH_EVENTS = 5000
 _BATCH_BYTES = 8 * limits.MIB
-_SAMPLE = 5
-_REJECTIONS_KEPT = 20
-_EDITED = Text(
-    "Some rows without an id are new, and others were imported before. An edited row is a new event, and its old"
-    " version still counts until a void or `replaces` names it.",
-    "无编号的行中，部分是新行，部分此前已导入。修改过的行会作为新事件，其旧版本仍被计入，须用 void 或 replaces 撤销。",
-)
 
 Progress = Callable[[int, int], None]  # rows done, rows in all
 
@@ -53,19 +51,15 @@ class Options(NamedTuple):
     ignore: tuple[str, ...] = ()
     unit: str | None = None
     period: str | None = None
+    overlap: OverlapAnswer | None = None  # without it, a sheet that contradicts an earlier one is asked about
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if value and name != "plant"}
 
     @property
     def choices(self) -> Choices:
         return Choices(**{name: getattr(self, name) for name in Choices._fields})
-
-
-@dataclass
-class Imported(Tally):
-    file: str = ""
-    parts: list[Part] = field(default_factory=list)
-    sample: list[dict[str, Any]] = field(default_factory=list)  # the first events, as they were read
-    rejections: list[Text] = field(default_factory=list)  # the first few; the quarantine has all
-    notes: list[Text] = field(default_factory=list)  # what was skipped, left out or decided
 
 
 def import_file(
@@ -76,24 +70,53 @@ def import_file(
     *,
     dry_run: bool = False,
     progress: Progress | None = None,
+    actor: str = "unknown",
 ) -> Imported:
-    """Store a file's events batch by batch. A refusal comes before the first batch.
+    """Store a file's events batch by batch, as one import of the history. A refusal comes before the first batch.
 
-    `name` is what messages and the quarantine call the file. A dry run rolls each batch back.
+    `name` is what messages, the history and the quarantine call the file. A dry run stores nothing, and gives
+    the totals and the effect on declarations.
     """
-    scope = Scope(options.plant, options.source)
-    with open_event_file(database, path, options, name) as file, loading(database, options.plant):
+    with ExitStack() as stack:
+        name, path = name or path.name, stack.enter_context(_rereadable(path))
+        file = stack.enter_context(open_event_file(database, path, options, name))
         result, rows = Imported(file=file.name, parts=file.parts), sum(part.rows for part in file.parts)
-        unnamed: set[FateKind] = set()
-        for batch in batches(file.records()):
-            fates = _try(database, batch, scope) if dry_run else ingest(database, batch, scope)
-            _count(result, batch, fates)
-            unnamed.update(fate.status for record, fate in zip(batch, fates, strict=True) if _has_no_id(record))
+        with database.connection() as conn:
+            known = plants.all_plants(conn)
+        named = [options.plant] if options.plant else list(known)
+        is_table, replacing = any(part.format != "json" for part in file.parts), options.overlap == "replace"
+        spool = Spool(stack, batches(file.records())) if is_table or replacing or dry_run or named[1:] else None
+        plant_ids = sorted(spool.named("plant").intersection(named)) if spool and named[1:] else named
+
+        def after_batch() -> None:
+            done = result.accepted + result.duplicates + result.rejected
             if progress:
-                progress(file.rows_read, rows)
+                progress(rows * done // spool.count if spool else file.rows_read, rows)
+
+        if not dry_run:
+            stack.enter_context(
+                turn(database, plant_ids, alone=replacing, lane=options.meter or "" if is_table else None)
+            )
+            stack.enter_context(loading(database, options.plant))
+        job = Loading(database, stack, known, plant_ids, Scope(options.plant, options.source))
+        if spool and (replacing or (is_table and options.overlap is None)):
+            job.compare(spool, name, options.overlap)
+        if spool and dry_run:
+            job.preview(spool, result, after_batch=after_batch)
+        else:
+            job.store(
+                spool or batches(file.records()),
+                result,
+                original=Original.of(path, name),
+                actor=actor,
+                options=options.given,
+                is_table=is_table,
+                after_batch=after_batch,
+            )
         result.notes = file.notes
-        if {"accepted", "duplicate"} <= unnamed:
-            result.notes.append(_EDITED.at(file.name))
+        for overlap in job.overlaps.values():
+            result.notes += [note.at(name) for note in overlap_notes(overlap, answer=options.overlap)]
+        result.tell_waiting()
         if not rows:
             result.notes.append(Text("has no rows of data.", "没有数据行。").at(file.name))
     return result
@@ -170,21 +193,3 @@ def batches(records: Iterator[Record]) -> Iterator[list[Record]]:
             batch, size = [], 0
     if batch:
         yield batch
-
-
-def _try(database: Database, batch: list[Record], scope: Scope) -> list[Fate]:
-    with database.connection() as conn, conn.transaction(force_rollback=True):
-        return ingest_in(conn, batch, scope)
-
-
-def _has_no_id(record: Record) -> bool:
-    return isinstance(record.fields, dict) and "id" not in record.fields and "meter" not in record.fields
-
-
-def _count(result: Imported, batch: list[Record], fates: list[Fate]) -> None:
-    result.add(fates)
-    for record, fate in zip(batch, fates, strict=True):
-        if fate.reason is None and len(result.sample) < _SAMPLE:
-            result.sample.append({**record.fields, "id": fate.id})
-        elif fate.reason is not None and len(result.rejections) < _REJECTIONS_KEPT:
-            result.rejections.append(fate.reason.at(record.place))
