@@ -27,6 +27,9 @@ _FEW_DAYS_A_MONTH = 4
 
 class Incomplete(NamedTuple):
     name: str
+    months: tuple[date, ...] = ()  # of an item without a factor
+    quantity: float = 0
+    unit: str = ""
 
 
 class Complete(NamedTuple):
@@ -34,7 +37,14 @@ class Complete(NamedTuple):
 
 
 def complete(case: Case) -> Outcome[Incomplete | Complete]:
-    gaps = (Incomplete(gap.name) for gap in case.result.gaps)
+    def unpriced(name: str) -> Incomplete:
+        lines = [line for line in case.result.lines if line.factor is None and line.priced_as == name and line.month]
+        if not lines:
+            return Incomplete(name)
+        months, unit = tuple(sorted({line.month for line in lines if line.month})), lines[0].unit
+        return Incomplete(name, months, sum(line.quantity for line in lines if line.unit == unit), unit)
+
+    gaps = (unpriced(gap.name) for gap in case.result.gaps)
     return judged("complete", case.rule.clauses["boundary"], gaps, Complete(len(case.result.stages)))
 
 

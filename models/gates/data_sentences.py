@@ -9,7 +9,10 @@ from carbonline.models.text import Text
 
 def complete(fact: data.Incomplete | data.Complete, case: Case) -> Text:
     if isinstance(fact, data.Incomplete):
-        return next(gap.reason for gap in case.result.gaps if gap.name == fact.name)
+        reason = next(gap.reason for gap in case.result.gaps if gap.name == fact.name)
+        much, when = amount(fact.quantity, fact.unit), months_text(fact.months)
+        stake = Text(f"Until then, {much.en} in {when.en} count as nothing.", f"否则 {when.zh} 的 {much.zh} 无法计入。")
+        return Text.join([reason, stake]) if fact.months else reason
     return Text("Every stage has data, and every item a factor.", "各阶段均有数据，各项目均有排放因子。")
 
 

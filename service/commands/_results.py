@@ -10,6 +10,7 @@ from carbonline.models.rounding import display, percent
 from carbonline.models.rules import Rule
 from carbonline.models.rules.names import CRADLE_TO_GATE, STAGES
 from carbonline.models.text import Text
+from carbonline.service.commands._breakdown import print_items
 from carbonline.service.console import FAILED, PASSED, print_indented, print_table, say, words
 
 NOTHING_DECLARED = Text(
@@ -22,7 +23,6 @@ _MARKS = {
     "not_made": Text("[--]  ", "[未查]"),
     "unmet": Text("[no]  ", "[未达]"),
 }
-_LARGEST_ITEMS = 10
 _SHARE = Text("Share", "占比")
 
 
@@ -46,9 +46,7 @@ def print_footprint(result: Footprint, rule: Rule, name: Text, plant: Plant) -> 
             rows.append(row(f"  {words(CRADLE_TO_GATE)}", result.cradle_to_gate))
         print_table([Text("Stage", "阶段"), rule.unit_text, _SHARE], rows, numeric=(1, 2))
         say("")
-        items = [(plant.item_name(item), value) for item, value in result.by(lambda line: line.item).items() if value]
-        headers = [Text("Largest items", "主要项目"), rule.unit_text, _SHARE]
-        print_table(headers, [row(*item) for item in items[:_LARGEST_ITEMS]], numeric=(1, 2))
+        print_items(result, rule, plant)
         say("")
         print_indented(_figures(result, rule), "")
     for process, item, quantity, unit in result.unallocated:

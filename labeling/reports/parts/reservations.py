@@ -32,14 +32,13 @@ def reservations(w: Writer) -> None:
         )
     w.table(
         Text("Reservations", "保留事项"),
-        [CHECK, CLAUSE, RESULT if w.public else Text("Found", "检查情况")],
+        [CHECK, CLAUSE, RESULT, *([] if w.public else [Text("Found", "检查情况")])],
         (
             (
                 check.title,
                 clause_of(w, check),
-                (Text("Not met", "未满足") if check.made else Text("Not checked", "未检查"))
-                if w.public
-                else w.sentences(check.details),
+                Text("Not met", "未满足") if check.made else Text("Not checked", "未检查"),
+                *([] if w.public else [w.sentences(check.details)]),
             )
             for check in found
         ),
