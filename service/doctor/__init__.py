@@ -38,13 +38,14 @@ def examine(settings: Settings, plant_id: str | None = None) -> Iterator[Check]:
             yield Check("plants", "failed" if plant_id else "warning", refusal.text)
             return
         for plant in chosen:
-            yield from (check._replace(plant=plant.id) for check in _of_plant(conn, plant))
+            yield from (check._replace(plant=plant.id) for check in _of_plant(conn, settings, plant))
 
 
-def _of_plant(conn: Connection, plant: Plant) -> Iterator[Check]:
+def _of_plant(conn: Connection, settings: Settings, plant: Plant) -> Iterator[Check]:
     yield database.jobs(conn, plant)
     yield from clock.of_plant(conn, plant)
     yield from connections.printers(plant)
     yield from connections.channels(conn, plant)
     yield connections.mqtt(plant)
+    yield from kafka.own_topics(settings, plant)
     yield from address.examine(conn, plant)

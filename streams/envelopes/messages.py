@@ -1,8 +1,10 @@
 """From Kafka messages to records, in whichever form each was sent."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from carbonline.models.plant import Plant
@@ -11,9 +13,11 @@ from carbonline.store.quarantine import Entry
 from carbonline.streams.envelopes.events import Follower, as_they_stand, through_entries
 from carbonline.streams.envelopes.opening import Message, contents_of, parts_of
 from carbonline.streams.mapping import MOST_PROBLEMS, Ids
-from carbonline.streams.records import Record, split_message
+from carbonline.streams.records import MAX_MESSAGE_BYTES, Record, split_message
 from carbonline.streams.shape import check_length
 
+_DECODER = json.JSONDecoder(parse_float=Decimal)
+_BRACE = ord("{")
 _ORIGIN = re.compile(r"([\w.-]+)\[\d+\] offset \d+( event \d+)?")
 
 
@@ -37,8 +41,10 @@ def records_of(messages: Iterable[Any], known: Mapping[str, Plant]) -> list[Reco
         if value is None and getattr(message, "key", None) and not _is_cloud_event(headers or ()):
             continue  # a tombstone
         is_wrapped = topic in followers or (headers and _is_cloud_event(headers))
-        if not is_wrapped and _are_plain(plain := split_message(value, origin)):
-            records += plain
+        if not is_wrapped and _is_plain(fields := _one_object(value)):
+            records.append(Record(fields, origin, value))
+        elif not is_wrapped and fields is None and _are_plain(listed := split_message(value, origin)):
+            records += listed
         else:
             records += _unwrapped(Message.of(message, origin), followers.get(topic, ()), known)
     return records
@@ -71,18 +77,29 @@ def _is_cloud_event(headers: Iterable[tuple[str, Any]]) -> bool:
     return any(name.lower() == "ce_specversion" for name, _ in headers)
 
 
-def _are_plain(records: list[Record]) -> bool:
-    """Nearly all traffic, so it is told by as little as will do."""
+def _one_object(value: bytes | None) -> Any:
+    """A short cut for the commonest message, which pays for the look for envelopes. None for any other."""
+    if not value or value[0] != _BRACE or len(value) > MAX_MESSAGE_BYTES:
+        return None
     try:
-        for record in records:
-            fields = record[0]
-            if fields["time"].isdecimal() or "specversion" in fields:
-                return False
-            if "start" in fields and fields["start"].isdecimal():
-                return False
-    except (AttributeError, LookupError, TypeError):
+        fields, end = _DECODER.raw_decode(text := value.decode())
+    except (ArithmeticError, RecursionError, ValueError):
+        return None
+    return fields if end == len(text) else None
+
+
+def _is_plain(fields: Any) -> bool:
+    """Nearly all traffic, so it is told by as little as will do."""
+    if type(fields) is not dict or "specversion" in fields:
         return False
-    return True
+    time, start = fields.get("time"), fields.get("start")
+    if start is not None and (type(start) is not str or start.isdecimal()):
+        return False
+    return type(time) is str and not time.isdecimal() and "__deleted" not in fields
+
+
+def _are_plain(records: list[Record]) -> bool:
+    return all(_is_plain(record.fields) for record in records)
 
 
 def _unwrapped(message: Message, followers: Sequence[Follower], known: Mapping[str, Plant]) -> list[Record]:
