@@ -11,7 +11,7 @@ from carbonline.models.gates.outcome import State
 from carbonline.models.text import Text
 
 _ORDER: tuple[State, ...] = ("failed", "reservation", "unmet", "not_made", "met")
-# Two failures are equal where these agree, whatever their amounts.
+# Two failures are equal where these agree, whatever their months and amounts.
 _IDENTIFYING = (
     "kind",
     "item",
@@ -21,7 +21,6 @@ _IDENTIFYING = (
     "process",
     "meter",
     "main",
-    "months",
     "subject",
     "requirement",
 )
