@@ -40,6 +40,13 @@ class Studied:
     def hot_spots(self, by: hotspots.By) -> list[hotspots.HotSpot]:
         return hotspots.hot_spots(self.books.plant, self.result, by)
 
+    @property
+    def groupings(self) -> dict[hotspots.By, Text]:
+        return hotspots.groupings_of(self.result)
+
+    def tree(self) -> list[hotspots.Node]:
+        return hotspots.tree(self.books.plant, self.result)
+
     def swings(self, step: float = sensitivity.STEP) -> list[sensitivity.Swing]:
         return sensitivity.sensitivity(self.books.plant, self.result, step)
 
@@ -135,7 +142,7 @@ def _belonging(conn: Connection, plant: Plant, product: str, events: list[Timed]
     makers = batches.makers(conn, plant.id, {one["batch"] for one in fields})
     for timed, one in zip(events, fields, strict=True):
         products = makers.get(one["batch"], [])
-        if product in products if one["product"] else len(products) == 1:
+        if product in products if one["product"] else len(products) == 1 and products[0] not in plant.parts:
             yield timed
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from carbonline.models.declaration import Declaration
 from carbonline.models.factors import Factor
 from carbonline.models.footprint import Books, Footprint, footprint
-from carbonline.models.footprint.books import Account, input_of
+from carbonline.models.footprint.books import Account
 from carbonline.models.gases import gas_name
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
@@ -92,7 +92,7 @@ def _bills_behind(books: Books, makers: set[str]) -> list[BillLine]:
     """The whole bills of these makers, and of the others only what splits the items booked on shared processes."""
     plant, bills = books.plant, books.plant.bills
     booked = [account for account in books.rows if account.owner_kind == "process"]
-    split = {key for a in booked for key in (input_of(a.flow, a.item), ("material", plant.own_name(a.via)))}
+    split = {key for a in booked for key in (bills.key(a.flow, a.item), bills.key("material", a.via))}
     whole: dict[str, bool] = {}
     for maker in {*makers, *(account.owner for account in books.rows if account.flow == "output")}:
         for parent in filter(None, (maker, plant.products[maker].family if maker in plant.products else None)):

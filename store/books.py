@@ -72,7 +72,7 @@ def _first_months(conn: Connection, books: Books, makers: Collection[str]) -> Fi
     plant = books.plant
     asked = {"plant": plant.id, "first": books.span.start, "products": list(makers), "processes": list(plant.processes)}
     rows = conn.execute(_SQL.first_bookings, asked)
-    before = earliest(((kind, owner, flow, plant.own_name(item)), day) for kind, owner, flow, item, day in rows)
+    before = earliest(plant, (((kind, owner, flow, item), day) for kind, owner, flow, item, day in rows))
     return {**books.first_months, **before}
 
 

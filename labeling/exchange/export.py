@@ -15,6 +15,7 @@ from carbonline.labeling.exchange.gate import at_gate
 from carbonline.labeling.footprints import today
 from carbonline.models.days import DAY, midnight
 from carbonline.models.declaration import Declaration
+from carbonline.models.footprint import Footprint
 from carbonline.models.plant import Plant
 from carbonline.models.rules.names import ASSURANCES, BASES, GATE_STAGES, STAGES
 from carbonline.models.text import NotFound, Refusal, Text
@@ -105,6 +106,17 @@ def lacking(plant: Plant, product: str, mass_kg: float | None) -> Iterator[Text]
         yield Text.join([needed, remedy]).at(f"report.products.{product}.fossil_carbon_kg")
 
 
+def _allocation(result: Footprint, plant: Plant) -> str:
+    bases = {
+        "bills of materials" if line.by_bill else BASES[plant.processes[line.process].allocate_by].en
+        for line in result.lines
+        if line.is_shared
+    }
+    said = [f"Shared processes are split month by month, by {' and '.join(sorted(bases))}."] * bool(bases)
+    said += ["Parts made in the plant carry their average burden for one unit."] * bool(result.parts)
+    return " ".join(said) or "None."
+
+
 def _body(declaration: Declaration, then: Plant, now: Plant) -> dict[str, Any]:
     """Figures are those frozen. Names and identifiers are today's. No quantity, item or supplier is sent."""
     product, gate, details = declaration.product, at_gate(declaration), now.report.of(declaration.product)
@@ -121,8 +133,6 @@ def _body(declaration: Declaration, then: Plant, now: Plant) -> dict[str, Any]:
     own_id = quote(f"{now.id}-{product}", safe="")
     own_id = f"urn:pact:{host}:supplier-id:{own_id}" if host else f"{company_ids[0]}:supplier-id:{own_id}"
     stages = [STAGES[stage].en.lower() for stage in declaration.result.stages if stage in GATE_STAGES]
-    shared = {line.process for line in declaration.result.lines if line.allocated and line.share < 1}
-    bases = " and ".join(sorted({BASES[then.processes[process].allocate_by].en for process in shared}))
     sources = sorted(
         {(factor.source, str(factor.year or "not stated")) for factor in gate.secondary if not factor.supplier}
     )
@@ -150,7 +160,7 @@ def _body(declaration: Declaration, then: Plant, now: Plant) -> dict[str, Any]:
         ],
         "exemptedEmissionsPercent": _number(round(100 * gate.exempted_share, 4)),
         "exemptedEmissionsDescription": declaration.rule.cut_off.text.en if gate.exempted_share else "",
-        "allocationRulesDescription": f"Shared processes are split month by month, by {bases}." if bases else "None.",
+        "allocationRulesDescription": _allocation(declaration.result, then),
         "secondaryEmissionFactorSources": [{"name": name, "version": year} for name, year in sources] or None,
         "primaryDataShare": _number(round(100 * gate.primary_share, 4)),
         "dqi": {key: _number(round(gate.ratings[name], 2)) for key, name in ratings.items() if gate.ratings} or None,

@@ -12,8 +12,11 @@ from math import fsum
 from carbonline.models.analysis.hotspots import item_name
 from carbonline.models.footprint import Books, Contribution, Footprint, footprint, gaps, quality
 from carbonline.models.footprint.books import Rows, ratio
+from carbonline.models.footprint.expected import counting_rows
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.footprint.renewables import is_power, power_items
+from carbonline.models.footprint.result import PartUse
+from carbonline.models.footprint.sheet import Sheet
 from carbonline.models.ledger import Entry
 from carbonline.models.periods import Period, window
 from carbonline.models.pricing import Prices
@@ -68,9 +71,18 @@ def batch_footprint(
         mine = account._replace(owner_kind="product", owner=product)
         rows[mine] = rows.get(mine, 0) + days
     rows |= Books.of(books.plant, books.span, (entry for entry in own if entry.flow in _OUTPUT)).rows
-    alone = Books(books.plant, books.span, rows)
-    direct, units = footprint(alone, prices, product, books.span, rule), Inventory(alone, product, rule).units
-    total_units = direct.functional_units
+    rows = counting_rows(Books(books.plant, books.span, rows), product)
+    # What the bill calls for is the same for every piece, so it comes with the rest of the month.
+    alone = Inventory(Books(books.plant.with_bills(()), books.span, rows), product, rule)
+    drawn = [stream for stream in alone.streams[""] if alone.is_part(stream)]
+    bought = {account: days for account, days in rows.items() if account not in {one.account for one in drawn}}
+    direct = footprint(replace(alone.books, rows=bought), prices, product, books.span, rule, as_given=True)
+    units, total_units = alone.units, direct.functional_units
+    own_parts = Sheet(Inventory(books, product, rule), prices, months)
+    for stream in drawn:
+        own_parts.note_use(stream, float(stream.days.sum()))
+    own_parts.add_parts()
+    uses = _scaled(own_parts.parts, 1, own_parts.units / total_units) if total_units else []
 
     def part(result: Footprint, made_units: float, *, before_gate: bool) -> list[Contribution]:
         return [
@@ -83,21 +95,26 @@ def batch_footprint(
     left = {account: days - taken.get(account, 0) for account, days in books.rows.items()}
     # What subtraction leaves of a line that batches took whole is float noise.
     left = {account: days * (abs(days) > 1e-9 * abs(books.rows[account])) for account, days in left.items()}
-    rest = Books(books.plant, books.span, left)
+    rest = replace(books, rows=left, booked_from=books.first_months)
     own_lines = [line for line in direct.lines if line.flow != "scenario" and line.stage in GATE_STAGES]
+    own_lines += [line._replace(divisor=total_units) for line in own_parts.lines]
     parts, shared_lines = [direct], []
     for month in months.months():
         if made_units := float(units[books.cut(month)].sum()):
             parts.append(footprint(rest, prices, product, month, rule))
             shared_lines += part(parts[-1], made_units, before_gate=True)
+            if month_units := parts[-1].functional_units:
+                uses += _scaled(parts[-1].parts, made_units / month_units, made_units / total_units)
     year = footprint(books, prices, product, window(months.end), rule)
     later_lines = part(year, total_units, before_gate=False)
 
     lines = [*own_lines, *shared_lines, *later_lines]
-    known = {version: factor for one in (*parts, year) for version, factor in one.factors.items()}
+    known = own_parts.factors | {version: factor for one in (*parts, year) for version, factor in one.factors.items()}
     factors = {version: known[version] for line in lines for version in line.versions}
     unpriced = {line.priced_as for line in lines if line.factor is None}
-    lacking = {gap.name: gap for one in parts[1:] for gap in one.gaps if gap.name.split(".")[0] in books.plant.products}
+    found = [gap for one in parts for gap in one.gaps]
+    lacking = {gap.name: gap for gap in found if books.plant.makes(gap.name.split(".")[0]) or ".mass_kg" in gap.name}
+    lacking |= own_parts.gaps
     lacking |= {gap.name: gap for one in (year, *parts) for gap in one.gaps if gap.name in unpriced}
     filled = {line.stage for line in lines if line.flow != "byproduct"} | {"utilities"}
     lacking |= {stage: gaps.empty_stage(stage) for stage in year.stages if stage not in filled}
@@ -119,9 +136,11 @@ def batch_footprint(
         clean_share=quality.clean_share(lines, books.plant),
         coverage=parts[-1].coverage,
         g_per_kwh=None,
+        parts=tuple(uses),
     )
     notes = []
-    for item in sorted({line.item for line in own_lines} & {line.item for line in shared_lines if not line.allocated}):
+    unnamed = {line.item for line in shared_lines if not (line.allocated or line.calculated or line.path)}
+    for item in sorted({line.item for line in own_lines if not line.path} & unnamed):
         name = item_name(books.plant, result, item)
         notes.append(
             Text(
@@ -133,6 +152,10 @@ def batch_footprint(
         )
     sums = (fsum(line.value for line in some) for some in (own_lines, shared_lines, later_lines))
     return BatchFootprint(batch, replace(result, notes=(*direct.notes, *notes)), *sums)
+
+
+def _scaled(uses: Iterable[PartUse], quantity: float, value: float) -> list[PartUse]:
+    return [use._replace(quantity=use.quantity * quantity, value=use.value * value) for use in uses]
 
 
 def _as_booked(books: Books, entries: Iterable[Entry]) -> Rows:

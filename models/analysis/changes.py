@@ -1,8 +1,10 @@
 """The changes that a what-if can suppose, each applied to a copy of the books or the factors."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Self
 
 from pydantic import Field, ValidationError, model_validator
@@ -10,10 +12,12 @@ from pydantic import Field, ValidationError, model_validator
 from carbonline.models.factors import Factor, parse_factor_unit
 from carbonline.models.fields import Key, Name, NonNegative, Share, Strict
 from carbonline.models.footprint import Books, Footprint
-from carbonline.models.footprint.books import Rows
+from carbonline.models.footprint.books import Account, Days, Rows
 from carbonline.models.footprint.renewables import grids, is_power
 from carbonline.models.gases import gas_name
 from carbonline.models.mistakes import explain
+from carbonline.models.plant import Plant
+from carbonline.models.plant.items import Item
 from carbonline.models.pricing import FactorBook, Need
 from carbonline.models.text import Refusal, Text, did_you_mean, shown
 
@@ -145,28 +149,46 @@ def backdated(book: FactorBook, move: SupplierChange, day: date) -> list[Factor]
 
 def with_quantity(books: Books, product: str, item: str, percent: float) -> Books:
     scale, plant = 1 + percent / 100, books.plant
-    rows = {}
-    for account, days in books.rows.items():
-        carried = plant.own_name(account.via) if account.flow in _CARRYING_MATERIALS else None
-        own = gas_name(account.item) if account.flow == "emission" else account.item
-        rows[account] = days * scale if item in (own, carried) else days
+
+    def scaled(rows: Mapping[Account, Days]) -> Rows:
+        changed = {}
+        for account, days in rows.items():
+            carried = plant.own_name(account.via) if account.flow in _CARRYING_MATERIALS else None
+            own = gas_name(account.item) if account.flow == "emission" else account.item
+            changed[account] = days * scale if item in (own, carried) else days
+        return changed
+
     spec = plant.products[product]
     scenarios = tuple(
         one.model_copy(update={"quantity": one.quantity * scale}) if plant.own_name(one.item) == item else one
         for one in spec.scenario
     )
     products = {**plant.products, product: spec.model_copy(update={"scenario": scenarios})}
-    return Books(plant.model_copy(update={"products": products}), books.span, rows)
+    items = {name: _with_way(plant, one, item, scale) for name, one in plant.items.items()}
+    return replace(books.supposing(scaled), plant=plant.model_copy(update={"products": products, "items": items}))
+
+
+def _with_way(plant: Plant, item: Item, mode: str, scale: float) -> Item:
+    legs = tuple(
+        leg.model_copy(update={"distance_km": leg.distance_km * Decimal(scale)})
+        if plant.own_name(leg.mode) == mode
+        else leg
+        for leg in item.legs
+    )
+    return item.model_copy(update={"legs": legs}) if legs else item
 
 
 def with_supplier(books: Books, item: str, supplier: str, share: float) -> Books:
-    rows: Rows = defaultdict(books.zeros)
-    for account, days in books.rows.items():
-        moved = share if account.item == item else 0
-        rows[account] += days * (1 - moved)
-        if moved:
-            rows[account._replace(supplier=supplier)] += days * moved
-    return Books(books.plant, books.span, dict(rows))
+    def moved(rows: Mapping[Account, Days]) -> Rows:
+        changed: Rows = defaultdict(books.zeros)
+        for account, days in rows.items():
+            part = share if account.item == item else 0
+            changed[account] += days * (1 - part)
+            if part:
+                changed[account._replace(supplier=supplier)] += days * part
+        return dict(changed)
+
+    return books.supposing(moved)
 
 
 def power_pair(books: Books, result: Footprint, change: RenewableChange) -> tuple[str, str]:
@@ -193,11 +215,15 @@ def with_renewable(books: Books, pair: Sequence[str], share: float) -> Books:
     """Any other renewable item of the same grid gives way, so that `share` is the whole renewable share."""
     item, grid = pair
     pooled = {item, grid, *(name for name, behind in grids(books.plant).items() if behind == grid)}
-    rows: Rows = defaultdict(books.zeros)
-    for account, days in books.rows.items():
-        if is_power(account) and account.item in pooled:
-            rows[account._replace(item=item)] += days * share
-            rows[account._replace(item=grid)] += days * (1 - share)
-        else:
-            rows[account] += days
-    return Books(books.plant, books.span, dict(rows))
+
+    def mixed(rows: Mapping[Account, Days]) -> Rows:
+        changed: Rows = defaultdict(books.zeros)
+        for account, days in rows.items():
+            if is_power(account) and account.item in pooled:
+                changed[account._replace(item=item)] += days * share
+                changed[account._replace(item=grid)] += days * (1 - share)
+            else:
+                changed[account] += days
+        return dict(changed)
+
+    return books.supposing(mixed)

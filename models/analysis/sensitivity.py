@@ -1,7 +1,7 @@
 """How the result answers to each input, and to the choice of allocation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum, isclose
 from typing import Literal
 
@@ -64,26 +64,36 @@ def sensitivity(plant: Plant, result: Footprint, step: float = STEP) -> list[Swi
         name = item_name(plant, result, item)
         label = Text(f"{name.en}: factor", f"{name.zh}：因子")
         swings.append(swing("factor", item, None, label, -step * value, step * value))
-    # Scenarios are stated per piece, and distribution is divided by what was shipped, so output moves neither.
-    is_shipped = result.shipped_units > 0
+    for part in dict.fromkeys(use.path[-1] for use in result.parts):
+        name, value = item_name(plant, result, part), fsum(line.value for line in result.lines if part in line.path)
+        label = Text(f"{name.en}: quantity", f"{name.zh}：用量")
+        swings.append(swing("quantity", part, None, label, -step * value, step * value))
+    # Scenarios and bills are stated per piece, and distribution is divided by what was shipped: output moves none.
+    is_shipped, billed = result.shipped_units > 0, _from_its_bill(result)
     spread = fsum(
         line.value
         for line in result.lines
         if line.flow != "scenario" and not (is_shipped and line.stage == "distribution")
+        if not (line.calculated and (line.path[0] if line.path else line.via or line.item) in billed)
     )
     label = Text("Good output from the same inputs", "合格品产量（投入不变）")
     swings.append(swing("output", "", None, label, spread / (1 - step) - spread, spread / (1 + step) - spread))
     return sorted((one for one in swings if one.lowered != total), key=lambda one: -abs(one.raised - one.lowered))
 
 
+def _from_its_bill(result: Footprint) -> set[str]:
+    own = {line.item for line in result.lines if line.calculated and not line.path and not line.via}
+    return own | {use.path[0] for use in result.parts if use.calculated and len(use.path) == 1}
+
+
 def other_bases(books: Books, prices: Prices, result: Footprint, rule: Rule) -> Iterator[OtherBasis]:
     """Only the bases that the data allow, and none where the product shares no process."""
-    if not any(line.allocated and line.share < 1 for line in result.lines):
+    if not any(line.is_shared and not line.by_bill for line in result.lines):
         return
     plant = books.plant
     for basis, name in BASES.items():
         processes = {key: one.model_copy(update={"allocate_by": basis}) for key, one in plant.processes.items()}
-        other = Books(plant.model_copy(update={"processes": processes}), books.span, books.rows)
+        other = replace(books, plant=plant.model_copy(update={"processes": processes}))
         again = footprint(other, prices, result.product, result.period, rule)
         if again.value is not None and set(again.missing) <= set(result.missing):
             yield OtherBasis(basis, name, again.value, share_of(result, again.value - (result.value or 0)))

@@ -7,7 +7,7 @@ One z is drawn for a factor and used in every stage, month and dated version, as
 
 from collections import defaultdict
 from dataclasses import dataclass
-from math import asinh, hypot, sinh
+from math import asinh, fsum, hypot, prod, sinh
 from typing import Literal
 
 import numpy as np
@@ -80,8 +80,8 @@ def uncertainty(plant: Plant, result: Footprint, draws: int = DRAWS, seed: int =
     """Quantities vary only where `[report.items]` states a spread, and warming potentials never."""
     sigmas = {version: sigma_of(factor) for version, factor in result.factors.items()}
     stated = {item: _sigma(d.uncertainty) for item, d in plant.report.items.items() if d.uncertainty}
-    # factor -> (its σ, the item if its quantity varies) -> kgCO2e per functional unit
-    cells: dict[tuple[str, str], dict[tuple[float, str], float]] = defaultdict(lambda: defaultdict(float))
+    # factor -> (its σ, the item and the parts whose quantities vary) -> kgCO2e per functional unit
+    cells: dict[tuple[str, str], dict[tuple[float, tuple[str, ...]], float]] = defaultdict(lambda: defaultdict(float))
     widest: dict[tuple[str, str], tuple[float, Origin]] = {}
     for line in result.lines:
         key, sigma = ("", ""), 0.0
@@ -89,17 +89,17 @@ def uncertainty(plant: Plant, result: Footprint, draws: int = DRAWS, seed: int =
             key = line.priced_as, result.factors[line.versions[0]].supplier or ""
             sigma, origin = max(sigmas[version] for version in line.versions)
             widest[key] = max(widest.get(key, (sigma, origin)), (sigma, origin))
-        cells[key][sigma, line.item if line.item in stated else ""] += line.value
+        cells[key][sigma, tuple(name for name in (*line.path, line.item) if name in stated)] += line.value
 
     random, totals = np.random.default_rng(seed), np.zeros(draws)
-    varied = sorted({item for parts in cells.values() for _, item in parts if item})
+    varied = sorted({item for parts in cells.values() for _, items in parts for item in items})
     scales = {item: np.exp(stated[item] * random.standard_normal(draws)) for item in varied}
     for key in sorted(cells):
         z = random.standard_normal(draws)
-        for (sigma, item), value in sorted(cells[key].items()):
-            totals += value * np.exp(sigma * z) * scales.get(item, 1)
+        for (sigma, items), value in sorted(cells[key].items()):
+            totals += value * np.exp(sigma * z) * prod(scales[item] for item in items)
 
-    by_item = result.by(lambda line: line.item)
+    by_item = {item: fsum(line.value for line in result.lines if item in (*line.path, line.item)) for item in varied}
     of_factors = {key: sum(sigma * value for (sigma, _), value in cells[key].items()) ** 2 for key in widest}
     of_items = {item: (stated[item] * by_item[item]) ** 2 for item in varied}
     variance = sum(of_factors.values()) + sum(of_items.values()) or 1

@@ -96,7 +96,7 @@ def _changed(situation: Situation, before: Footprint, changes: Changes, day: dat
     for factor in changes.factors:
         factors += supposing.supposed_factors(FactorBook.of(books.plant, factors), factor, day)
     for quantity in changes.quantities:
-        item = supposing.used_item(books, quantity.item, booked | assumed)
+        item = supposing.used_item(books, quantity.item, booked | assumed | _parts(before))
         books = supposing.with_quantity(books, before.product, item, quantity.percent)
     for move in changes.suppliers:
         books = supposing.with_supplier(books, supposing.used_item(books, move.item, booked), move.supplier, move.share)
@@ -196,8 +196,12 @@ def _survival(
     return answer(True, None, *reasons)
 
 
+def _parts(result: Footprint) -> set[str]:
+    return {use.path[-1] for use in result.parts}
+
+
 def _kinds(before: Footprint, changes: Changes) -> Iterator[str]:
-    materials = {line.item for line in before.lines if line.flow in MATERIALS}
+    materials = {line.item for line in before.lines if line.flow in MATERIALS} | _parts(before)
     if any(change.item in materials for change in changes.quantities):
         yield "recipe"
     if changes.renewable:
@@ -210,7 +214,8 @@ def _low_carbon(situation: Situation, product: str, day: date) -> LowCarbon | No
     plant = situation.books.plant
     for rule in RULES.values():
         if rule.low_carbon and plant.products[product].fits(rule):
-            found = gates.checklist(plant, rule, _priced(situation, product, rule, day))
+            result, prices = _priced(situation, product, rule, day), FactorBook.of(plant, situation.factors)
+            found = gates.checklist(plant, rule, result, books=situation.books, prices=prices)
             reached = next(check.passed for check in found.checks if check.code == "low_carbon_value")
             limit, value = f"{display(rule.low_carbon.value)} {rule.unit}", display(found.result.value)
             en, zh = ("is met", "已达到") if reached else ("is not met", "未达到")
@@ -220,7 +225,11 @@ def _low_carbon(situation: Situation, product: str, day: date) -> LowCarbon | No
                     f"{zh}低碳限值 {limit}：按 {rule.id} 计算的结果为 {value}。",
                 )
             ]
-            unmet = [check.title for check in found.checks if not check.passed and check.code != "low_carbon_value"]
+            unmet = [
+                check.title
+                for check in found.checks
+                if check.state in ("failed", "reservation") or (check.state, check.code) == ("unmet", "attestations")
+            ]
             if unmet:
                 listed = Text.join(unmet, "; ", "；")
                 reasons.append(Text(f"The verdict also needs: {listed.en}.", f"低碳评价尚须满足：{listed.zh}。"))

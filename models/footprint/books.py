@@ -1,7 +1,7 @@
 """The ledger in the shape that the arithmetic reads: one array of days for each kind of line."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -50,6 +50,8 @@ class Books:
     rows: Mapping[Account, Days]
     # When each input was first booked, which may be long before the span. Without it, the rows alone decide.
     booked_from: FirstMonths | None = None
+    # What a what-if did to the rows, and so must do to the use that is calculated from bills.
+    supposed: tuple[Callable[[Mapping[Account, Days]], Rows], ...] = ()
     memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # shared by the products of a line
 
     @classmethod
@@ -84,7 +86,7 @@ class Books:
         if self.booked_from is not None:
             return self.booked_from
         booked = (((a.owner_kind, a.owner, a.flow, a.item), np.flatnonzero(days)) for a, days in self.rows.items())
-        return earliest((what, self.day(int(days[0]))) for what, days in booked if days.size)
+        return earliest(self.plant, ((what, self.day(int(days[0]))) for what, days in booked if days.size))
 
     def first_booked(self, kind: OwnerKind, owner: str, key: Input) -> int:
         """Where the month of an input's first booking begins. The end of the span if it has none."""
@@ -95,6 +97,9 @@ class Books:
         for start, stop, line in self.plant.bills.of(maker).get(key, ()):
             if (first := self.index(start)) < (last := self.index(stop)):
                 yield slice(first, last), line
+
+    def supposing(self, change: Callable[[Mapping[Account, Days]], Rows]) -> "Books":
+        return replace(self, rows=change(self.rows), booked_from=self.first_months, supposed=(*self.supposed, change))
 
     def index(self, day: date) -> int:
         """The position of a day. One outside the span falls on its edge."""
@@ -152,11 +157,11 @@ def input_of(flow: str, item: str) -> Input:
     return "material" if flow == "recycled" else flow, gas_name(item) if flow == "emission" else item
 
 
-def earliest(bookings: Iterable[tuple[tuple[str, str, str, str], date]]) -> FirstMonths:
+def earliest(plant: Plant, bookings: Iterable[tuple[tuple[str, str, str, str], date]]) -> FirstMonths:
     """From the owner's kind, owner, flow and item of bookings, with their days."""
     months: dict[tuple[str, str, Input], date] = {}
     for (kind, owner, flow, item), day in bookings:
-        if (key := input_of(flow, item))[0] in LINE_TYPES:
+        if (key := plant.bills.key(flow, item))[0] in LINE_TYPES:
             whose = kind, owner, key
             months[whose] = min(day.replace(day=1), months.get(whose, day))
     return months

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from carbonline.models.footprint.allocation import pool_of
-from carbonline.models.footprint.books import Account, Books, Days, Rows, input_of
+from carbonline.models.footprint.books import Account, Books, Days, Rows
 from carbonline.models.ledger import FlowKind, OwnerKind
 from carbonline.models.recipes.bills import BillLine, Input
 
@@ -16,7 +16,7 @@ def expected_use(
     books: Books, kind: OwnerKind, owner: str, item: str, unit: str, flow: str = "material"
 ) -> Days | None:
     """For each day, whether or not bookings count. None if no bill lists the item in a unit that converts."""
-    key, use = input_of(flow, item), None
+    key, use = books.plant.bills.key(flow, item), None
     for maker, pieces in _output(books, kind, owner).items():
         for days, line in books.spells(maker, key):
             if (size := books.plant.size_of(key[1], line.base_unit, unit)) is None:
@@ -69,6 +69,8 @@ def calculated_rows(books: Books, maker: str) -> Rows:
                 if pieces[counted].any():
                     for account, share in _accounts(maker, key[1], line):
                         rows[account][counted] += pieces[counted] * line.gross * share
+    for change in books.supposed:
+        rows = change(rows)
     return dict(sorted(rows.items()))
 
 
@@ -97,7 +99,7 @@ def counting_rows(books: Books, maker: str) -> Rows:
         return rows
     counting = dict(rows)
     for account in rows:
-        for days, line in books.spells(maker, input_of(account.flow, account.item)):
+        for days, line in books.spells(maker, books.plant.bills.key(account.flow, account.item)):
             if line.always:
                 counting[account] = counting[account].copy()
                 counting[account][days] = 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carbonline.models.footprint.allocation import Pool, Shares, pool_of
-from carbonline.models.footprint.books import Account, Books, Days, Indices, Rows, input_of, net
+from carbonline.models.footprint.books import Account, Books, Days, Indices, Rows, net
 from carbonline.models.footprint.expected import calculated_rows, counting_rows
 from carbonline.models.footprint.routes import routed_rows
 from carbonline.models.gases import gas_name
@@ -141,7 +141,7 @@ class Inventory:
     def split_of(self, process: str, stream: Stream) -> Split:
         account = stream.account
         is_load = account.flow in ("inbound", "internal")
-        key = ("material", self.books.plant.own_name(account.via)) if is_load else input_of(account.flow, stream.item)
+        key = self.books.plant.bills.key(*(("material", account.via) if is_load else (account.flow, stream.item)))
         return Split(key, is_load and not stream.calculated) if key in self.pools[process].listed else Split()
 
     def shares(self, process: str, stream: Stream, edges: Indices) -> Shares:

@@ -1,9 +1,7 @@
 """What is reported beside a footprint: data quality, clean power, meter coverage and material groups."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -15,14 +13,7 @@ from carbonline.models.footprint.result import Contribution
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
 from carbonline.models.rules import Rule
-
-_GROUP_SPELLINGS = {
-    "cells": "cell solarcell solarcells 电池 电池片",
-    "glass": "玻璃",
-    "frame": "frames",
-    "backsheet_encapsulant": "backsheet encapsulant 背板 胶膜 背板胶膜",
-    "packaging": "包装 包材",
-}
+from carbonline.models.rules.groups import material_group
 
 
 def _weights(lines: Iterable[Contribution], factors: Mapping[int, Factor]) -> list[tuple[list[Factor], float]]:
@@ -101,13 +92,6 @@ def coverage(books: Books, meters: Sequence[str], period: Period) -> dict[str, f
     return shares
 
 
-@lru_cache(maxsize=1024)
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]|\band\b", "", name.casefold().replace("_", " "))
-
-
 def group_of(stated: str | None, rule: Rule) -> str:
-    for key, name in rule.groups.items() if stated else ():
-        if _plain(stated or "") in map(_plain, (key, name.en, name.zh, *_GROUP_SPELLINGS.get(key, "").split())):
-            return key
-    return "other"
+    key = material_group(stated)
+    return key if key and key in rule.groups else "other"

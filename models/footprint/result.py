@@ -51,6 +51,11 @@ class Contribution(NamedTuple):
         return self.quantity * self.factor / self.divisor if self.factor and self.divisor else 0
 
     @property
+    def is_shared(self) -> bool:
+        """Whether others take some of what its process booked."""
+        return self.allocated and self.share / self.taken < 1 - 1e-12
+
+    @property
     def need(self) -> Need:
         return Need(self.priced_as, self.unit, self.supplier, self.flow == "emission", self.sizes)
 

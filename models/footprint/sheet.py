@@ -41,10 +41,14 @@ class Sheet:
     def gather(self) -> None:
         for process, streams in self.inventory.streams.items():
             self._add_owner(process, streams)
+        self.add_parts()
+        self._add_scenarios()
+
+    def add_parts(self) -> None:
+        """Those whose use has been noted."""
         for name, quantity in sorted(self.used.items()):
             if quantity:
                 self._add_part(name, quantity)
-        self._add_scenarios()
 
     def lacks(self, gap: Gap) -> None:
         self.gaps.setdefault(gap.name, gap)
@@ -76,7 +80,7 @@ class Sheet:
     def _add_stream(self, stream: Stream, shares: list[float], by_bill: list[bool]) -> None:
         inventory, (account, stage, item, days) = self.inventory, stream
         if inventory.is_part(stream):
-            self._note_use(stream, net(between(days, self.edges[0]) * shares))
+            self.note_use(stream, net(between(days, self.edges[0]) * shares))
             return
         need = inventory.need(stream, self.prices, self.period)
         for spell, price in inventory.spells(need, self.prices, self.period):
@@ -122,7 +126,7 @@ class Sheet:
                 if price and account.flow == "recycled" and price.recycled is None:
                     self.as_new.add(item)
 
-    def _note_use(self, stream: Stream, quantity: float) -> None:
+    def note_use(self, stream: Stream, quantity: float) -> None:
         plant, part, unit = self.books.plant, stream.item, stream.account.unit
         own_unit = plant.parts[part].base_unit
         if not quantity:

@@ -88,7 +88,8 @@ class Plant(Strict):
     @cached_property
     def bills(self) -> Bills:
         families = {name: product.family for name, product in self.products.items() if product.family}
-        return Bills(self._bill_lines, families, self.aliases)
+        grids = {self.own_name(item): self.own_name(section.grid) for item, section in self.renewables.items()}
+        return Bills(self._bill_lines, family_of=families, aliases=self.aliases, grid_of=grids)
 
     def with_bills(self, lines: Iterable[BillLine]) -> "Plant":
         plant = self.model_copy()

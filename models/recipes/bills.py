@@ -66,8 +66,15 @@ Recipe = tuple[Spell, ...]
 class Bills:
     """A plant's lines in the order loaded. A later one for the same parent, input and first day corrects the other."""
 
-    def __init__(self, lines: Sequence[BillLine], family_of: Mapping[str, str], aliases: Mapping[str, str]) -> None:
-        self.lines, self._family_of, self._aliases = lines, family_of, aliases
+    def __init__(
+        self,
+        lines: Sequence[BillLine],
+        *,
+        family_of: Mapping[str, str],
+        aliases: Mapping[str, str],
+        grid_of: Mapping[str, str],
+    ) -> None:
+        self.lines, self._family_of, self._aliases, self._grid_of = lines, family_of, aliases, grid_of
         self._versions: dict[str, dict[Input, dict[date, BillLine]]] = defaultdict(lambda: defaultdict(dict))
         for line in lines:
             self._versions[line.product][self.input_of(line)][line.valid_from or date.min] = line
@@ -77,7 +84,12 @@ class Bills:
         return bool(self.lines)
 
     def input_of(self, line: BillLine) -> Input:
-        return line.type, gas_name(line.item) if line.type == "emission" else self._aliases.get(line.item, line.item)
+        return self.key(line.type, line.item)
+
+    def key(self, flow: str, item: str) -> Input:
+        """As a bill lists what the ledger books. Power is grid power, as evidence backs only what is booked."""
+        name = gas_name(item) if flow == "emission" else self._aliases.get(item, item)
+        return "material" if flow == "recycled" else flow, self._grid_of.get(name, name) if flow == "energy" else name
 
     def slot(self, line: BillLine) -> tuple[str, Input, date | None]:
         return line.product, self.input_of(line), line.valid_from

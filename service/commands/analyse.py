@@ -1,12 +1,15 @@
+from collections.abc import Iterator, Sequence
 from datetime import date
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from carbonline.labeling import analysis
+from carbonline.labeling import analysis, selections, sheets
+from carbonline.labeling.footprints import today
 from carbonline.models.analysis.changes import parse_changes
 from carbonline.models.analysis.checks import ASPECTS
-from carbonline.models.analysis.hotspots import GROUPINGS, By
+from carbonline.models.analysis.hotspots import GROUPINGS, By, Node
 from carbonline.models.analysis.uncertainty import DRAWS, MOST_DRAWS, ORIGINS, SEED
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules.names import STAGES
@@ -20,14 +23,17 @@ from carbonline.service.console import (
     PlantOption,
     ProductArgument,
     RuleOption,
+    language,
     print_indented,
     print_json,
     print_table,
     say,
+    say_written,
     words,
 )
 from carbonline.service.wiring import open_database
 from carbonline.store import plants
+from carbonline.store.writing import write_whole
 
 app = typer.Typer(
     help="Hot spots, sensitivity, checks, uncertainty and what-if. Nothing is stored.", no_args_is_help=True
@@ -81,9 +87,38 @@ def footprint(
 
 
 @app.command()
+def compare(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[PRODUCT...]", help="Products or families; all by default.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A table, as .xlsx or .csv.")] = None,
+    as_of: AsOf = None,
+    plant: PlantOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """The footprints of a family or a selection, side by side."""
+    if out and out.suffix.lower() not in (".xlsx", ".csv"):
+        raise typer.BadParameter("--out must end in .xlsx or .csv.")
+    with open_database() as database, database.snapshot() as conn:
+        found = plants.get_plant(conn, plant)
+        compared = selections.compare(conn, found, names or [], as_of or today(found))
+    if out:
+        sheet, is_csv = selections.sheet_of(found, compared, language()), out.suffix.lower() == ".csv"
+        write_whole(out, sheets.csv_bytes(sheet.header, sheet.rows) if is_csv else sheets.xlsx_bytes([sheet]))
+    if as_json:
+        print_json([one.result.summary() for one in compared])
+    elif out:
+        say_written(out)
+    else:
+        rows = [(r.product, display(r.value), r.unit, ", ".join(r.missing)) for r, _ in compared]
+        headers = [Text("Product", "产品"), Text("Footprint", "碳足迹"), Text("Unit", "单位"), Text("Missing", "缺少")]
+        print_table(headers, rows, numeric=(1,))
+
+
+@app.command()
 def hotspots(
     product: ProductArgument,
-    by: Annotated[By | None, typer.Option(help="All four by default.")] = None,
+    by: Annotated[By | None, typer.Option(help="Every grouping by default.")] = None,
     as_of: AsOf = None,
     month: _Month = None,
     batch: _Batch = None,
@@ -93,15 +128,27 @@ def hotspots(
 ) -> None:
     """Where the footprint comes from."""
     studied = _study(plant, product, as_of, month, batch, rule)
-    spots = {key: studied.hot_spots(key) for key in GROUPINGS if by in (None, key)}
+    spots = {key: studied.hot_spots(key) for key in ([by] if by else studied.groupings)}
     if as_json:
-        print_json({**studied.summary(), "hot_spots": spots})
+        print_json({**studied.summary(), "hot_spots": spots, "inputs": studied.tree()})
         return
     _head(studied)
     for key, found in spots.items():
         rows = [(spot.name, display(spot.value), percent(spot.share and round(spot.share, 4))) for spot in found]
         print_table([GROUPINGS[key], studied.result.unit, _SHARE], rows, numeric=(1, 2))
         say("")
+    if by is None and (studied.result.parts or studied.result.calculated_share):
+        print_table([Text("Input", "投入"), studied.result.unit, _SHARE, ""], _opened(studied.tree()), numeric=(1, 2))
+
+
+def _opened(nodes: Sequence[Node], depth: int = 0) -> Iterator[tuple[object, ...]]:
+    for node in nodes:
+        share, how = (
+            percent(node.share and round(node.share, 4)),
+            Text("calculated", "计算值") if node.calculated else "",
+        )
+        yield "· " * depth + words(node.name), display(node.value), share, how
+        yield from _opened(node.children, depth + 1)
 
 
 @app.command()
@@ -150,7 +197,7 @@ def checks(
         return
     _head(studied)
     for check in studied.checks():
-        mark = PASSED if check.passed else Text("[look]", "[注意]")
+        mark = PASSED if check.passed else Text("[look]", "[注意]") if check.made else Text("[--]  ", "[未查]")
         say(f"{words(mark)} {words(ASPECTS[check.aspect])}: {words(check.title)}")
         print_indented(check.remarks, " " * 7)
 

@@ -1,10 +1,11 @@
 import json
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from carbonline.labeling import selections
 from carbonline.labeling.exchange import export as exporting
 from carbonline.labeling.exchange import pact, supplied, suppliers
 from carbonline.labeling.exchange.watch import watch
@@ -14,8 +15,8 @@ from carbonline.models.text import Refusal, Text
 from carbonline.service.console import (
     JsonFlag,
     PlantOption,
-    ProductArgument,
     RuleOption,
+    complain,
     parse_day,
     print_indented,
     print_json,
@@ -24,6 +25,7 @@ from carbonline.service.console import (
 )
 from carbonline.service.wiring import local_actor, open_database
 from carbonline.store import plants
+from carbonline.store.writing import write_whole
 
 app = typer.Typer(help="Pass results to buyers, and take them from suppliers.", no_args_is_help=True)
 
@@ -41,7 +43,7 @@ _From = Annotated[
 
 @app.command()
 def export(
-    product: ProductArgument,
+    names: Annotated[list[str], typer.Argument(metavar="PRODUCT...", help="Products or families.")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Standard output by default.")] = None,
     declaration: Annotated[str | None, typer.Option(metavar="ID", help="An earlier one than the latest.")] = None,
     rule: RuleOption = None,
@@ -49,19 +51,44 @@ def export(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a declaration's cradle-to-gate part in the PACT v3 format, which is WBCSD's (see NOTICE)."""
-    with open_database() as database, database.transaction() as conn:
-        found = plants.get_plant(conn, plant)
-        content = exporting.export(
-            conn, found, exporting.chosen(conn, found, product, rule, declaration), local_actor()
-        )
-    if out:
-        out.write_text(json.dumps(content, ensure_ascii=False, indent=2) + "\n", "utf-8")
-    if as_json or out is None:
-        print_json(content)
-        return
+    with open_database() as database:
+        with database.connection() as conn:
+            found = plants.get_plant(conn, plant)
+        if len(names) > 1 or names[0] in found.families:
+            if declaration:
+                raise typer.BadParameter("--declaration goes with a single product.")
+            _export_several(selections.pact_of(database, found, names, rule, local_actor()), out, as_json)
+            return
+        with database.transaction() as conn:
+            name = exporting.chosen(conn, found, names[0], rule, declaration)
+            content = exporting.export(conn, found, name, local_actor())
     pcf = content["pcf"]
     value = f"{display(float(pcf['pcfExcludingBiogenicUptake']))} kgCO2e/{pcf['declaredUnitOfMeasurement']}"
-    say(Text(f"Wrote {out}: {value}, {content['status']}.", f"已写入 {out}：{value}，状态 {content['status']}。"))
+    said = Text(f"Wrote {out}: {value}, {content['status']}.", f"已写入 {out}：{value}，状态 {content['status']}。")
+    _put(content, out, as_json, said)
+
+
+def _export_several(found: selections.Exported, out: Path | None, as_json: bool) -> None:
+    if count := len(found.footprints):
+        said = Text(f"Wrote {out}. Footprints in it: {count}.", f"已写入 {out}，含 {count} 个产品的碳足迹。")
+        _put({"data": found.footprints}, out, as_json, said)
+    elif as_json:
+        print_json({"data": []})
+    for reason in dict.fromkeys(reason for reasons in found.refused.values() for reason in reasons):
+        complain(reason)
+    if found.refused:
+        left = ", ".join(found.refused)
+        complain(Text(f"Not exported: {left}.", f"未导出：{left}。"))
+        raise typer.Exit(1)
+
+
+def _put(content: dict[str, Any], out: Path | None, as_json: bool, said: Text) -> None:
+    if out:
+        write_whole(out, json.dumps(content, ensure_ascii=False, indent=2) + "\n")
+    if as_json or out is None:
+        print_json(content)
+    else:
+        say(said)
 
 
 @app.command("import")

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Query
 
 from carbonline.labeling import analysis
 from carbonline.models.analysis.changes import Changes
-from carbonline.models.analysis.hotspots import GROUPINGS, By
+from carbonline.models.analysis.hotspots import By
 from carbonline.models.analysis.uncertainty import DRAWS, MOST_DRAWS, SEED
 from carbonline.service.access import Viewer
 from carbonline.service.web import AsOf, Db
@@ -39,7 +39,9 @@ def footprint_of_a_month_or_batch(studied: _Studied) -> dict[str, Any]:
 
 @router.get("/hotspots")
 def hot_spots(studied: _Studied, by: By | None = None) -> dict[str, Any]:
-    return {**studied.summary(), "hot_spots": {key: studied.hot_spots(key) for key in GROUPINGS if by in (None, key)}}
+    """`inputs` opens each part into its own."""
+    spots = {key: studied.hot_spots(key) for key in ([by] if by else studied.groupings)}
+    return {**studied.summary(), "hot_spots": spots, "inputs": studied.tree()}
 
 
 @router.get("/sensitivity")

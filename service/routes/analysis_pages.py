@@ -32,5 +32,6 @@ def analysis_page(
             reasons = refusal.reasons
     months = [f"{one.start:%Y-%m}" for one in window(visit.today).months()][::-1]
     chosen = {"by": by, "month": "" if batch else month, "batch": batch, "months": months, "batches": batches}
-    names = {"groupings": GROUPINGS, "aspects": ASPECTS, "origins": ORIGINS}
+    groupings = studied.groupings if studied and by != "part" else GROUPINGS
+    names = {"groupings": groupings, "aspects": ASPECTS, "origins": ORIGINS}
     return visit.render("analysis.html", 200, subject=subject, studied=studied, reasons=reasons, **chosen, **names)
