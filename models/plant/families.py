@@ -8,7 +8,7 @@ from pydantic import ConfigDict
 
 from carbonline.models.fields import Name
 from carbonline.models.plant.section import Section
-from carbonline.models.text import Text
+from carbonline.models.text import Text, unknown
 
 # A model's entry takes the place of the family's entries that agree with it in these keys.
 _LISTS = {"scenario": ("stage", "item"), "exclusion": ("item", "name"), "not_used": ("item", "group")}
@@ -34,6 +34,7 @@ class Inheritance:
     def __init__(self, data: Mapping[str, Any]) -> None:
         self.data = dict(data)
         self._origins: dict[str, str] = {}
+        self._strays: dict[str, Text] = {}  # the places of models whose family is unknown
         families, products = _tables(data.get("families")), _tables(data.get("products"))
         self._models: dict[str, list[str]] = {name: [] for name in families if name not in products}
         for name, own in products.items():
@@ -41,6 +42,8 @@ class Inheritance:
             if family in self._models:
                 self._models[family].append(name)
                 own = self._model(name, own, family, families[family])
+            elif family and family not in families:
+                self._strays[f"products.{name}"] = unknown(Text("family", "产品系列"), family, families)
             products[name] = _by_mass(own)
         if products:
             self.data["products"] = {**data["products"], **products}
@@ -81,8 +84,10 @@ class Inheritance:
         return section | {"products": list(dict.fromkeys(m for n in names for m in self._models.get(n) or [n]))}
 
     def at_their_origin(self, reasons: list[Text]) -> list[Text]:
-        """A mistake in a family's key is told once, where it was written."""
-        return list(dict.fromkeys(map(self._at_its_origin, reasons)))
+        """A mistake in a family's key is told once, where it was written. So is a misspelt family, not all it lacks."""
+        own = [reason for reason in reasons if reason.en.partition(": ")[0].rpartition(".")[0] not in self._strays]
+        strays = [cause.at(f"{place}.family") for place, cause in self._strays.items()]
+        return list(dict.fromkeys([*strays, *map(self._at_its_origin, own)]))
 
     def _at_its_origin(self, reason: Text) -> Text:
         for end in re.finditer(r"[.\[:]", reason.en.partition(": ")[0] + ":"):

@@ -170,8 +170,9 @@ def parse_plant(data: Mapping[str, Any]) -> Plant:
     except ValidationError as error:
         plant, reasons = None, explain(error, Plant)
     reasons += [cause.at(dotted(place)) for place, cause in _cross_mistakes(data)]
+    reasons = inheritance.at_their_origin(reasons)
     if plant is None or reasons:
-        raise Refusal(*inheritance.at_their_origin(reasons))
+        raise Refusal(*reasons)
     return plant
 
 

@@ -153,7 +153,6 @@ class Product(Section):
     def mistakes(self, names: Names) -> Iterator[Mistake]:
         rule = RULES[self.rule]
         yield from (((key,), cause) for key, cause in (*self._lacking(rule), *self._out_of_place(rule)))
-        yield from names.check("families", "family", self.family)
         yield from self._scenario_mistakes()
         for index, exclusion in enumerate(self.exclusion):
             yield from ((("exclusion", index, key), cause) for key, cause in exclusion.mistakes(rule))

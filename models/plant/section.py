@@ -9,13 +9,7 @@ from carbonline.models.text import METER, PROCESS, PRODUCT, Text, unknown
 
 Mistake = tuple[Place, Text]
 
-_KINDS = {
-    "products": PRODUCT,
-    "families": Text("family", "产品系列"),
-    "processes": PROCESS,
-    "meters": METER,
-    "printers": Text("printer", "打印机"),
-}
+_KINDS = {"products": PRODUCT, "processes": PROCESS, "meters": METER, "printers": Text("printer", "打印机")}
 
 
 @dataclass(frozen=True)

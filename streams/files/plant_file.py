@@ -83,6 +83,8 @@ def _with_products(data: dict[str, Any], listed: ProductTable) -> dict[str, Any]
             products[name], where = row | own, listed.places[name]
             cause = Text(f"is given otherwise in {where}. Keep one.", f"与 {where} 中的取值不同，请只保留一处。")
             clashes += [cause.at(f"products.{name}.{key}") for key in row if own.get(key, row[key]) != row[key]]
+        if isinstance(merged := products[name], dict) and "family" not in merged:
+            products[name] = {"name": merged.get("name_zh", name)} | merged
     if clashes:
         raise Refusal(*clashes)
     return data | {"products": products}
