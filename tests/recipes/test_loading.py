@@ -67,7 +67,7 @@ def test_one_mistake_loads_nothing(cli, database, tmp_path):
 
 def test_the_api_previews_loads_and_lists(database):
     store(database, Factory())
-    admin, viewer, file = client_as(database, "admin"), client_as(database, "viewer"), {"file": ("bom.csv", TABLE)}
+    admin, viewer, file = client_as(database, "admin"), client_as(database, "view"), {"file": ("bom.csv", TABLE)}
     assert viewer.post("/v1/bills", files=file).status_code == 403
     assert admin.post("/v1/bills?preview=true", files=file).json()["new_lines"] == 1
     assert viewer.get("/v1/bills").json()["total"] == 0

@@ -81,14 +81,15 @@ def test_forty_models_are_declared_from_three_spreadsheets_and_a_short_plant_fil
     cli("apply", tmp_path / "plant.toml")
     cli("bom", "import", save(tmp_path / "bom.xlsx", ["父项", "子项", "用量", "单位", "损耗率"], bill))
     cli("import", save(tmp_path / "2025.xlsx", ["月份", "类型", "产品", "工序", "项目", "数量", "单位"], year))
-    cli("declare", *FAMILIES, "--as-of", "2025-12-31")
+    for name in MODELS:
+        cli("declare", name, "--as-of", "2025-12-31")
 
     expected = {name: by_hand(*model) for name, model in MODELS.items()}
     checked = cli("check", "--as-of", "2025-12-31", "--json").json
     assert {one["product"]: one["declared_value"] for one in checked if one["status"] == "valid"} == approx(expected)
 
     panels = {name: value for name, value in expected.items() if MODELS[name][0] == "panel"}
-    table = client_as(database, "viewer").get("/v1/selection/footprints?name=panel&as_of=2025-12-31&format=csv")
+    table = client_as(database, "view").get("/v1/selection/footprints?name=panel&as_of=2025-12-31&format=csv")
     rows = csv.DictReader(io.StringIO(table.content.decode("utf-8-sig")))
     assert {row["Product"]: float(row["Declared value"]) for row in rows} == approx(panels)
     compared = cli("analyse", "compare", "panel", "--as-of", "2025-12-31", "--json").json
