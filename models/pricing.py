@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from carbonline.models.days import DAY
 from carbonline.models.factors import Factor
 from carbonline.models.gases import gas_name, gwp_of
+from carbonline.models.names import visible
 from carbonline.models.plant import Plant
 
 Versions = Mapping[int, Factor]
@@ -61,14 +62,18 @@ class FactorBook:
         self.gwp, self.aliases = gwp or {}, aliases or {}
         self._rows: dict[str, list[tuple[int, Factor]]] = defaultdict(list)
         for version, factor in sorted(self.versions.items(), key=lambda row: (row[1].valid_from or date.min, row[0])):
-            self._rows[self.aliases.get(factor.item, factor.item)].append((version, factor))
+            self._rows[self._own_name(factor.item)].append((version, factor))
 
     @classmethod
     def of(cls, plant: Plant, factors: Sequence[Factor] | Versions) -> "FactorBook":
         return cls(factors, plant.gwp, plant.aliases)
 
     def rows(self, item: str) -> list[tuple[int, Factor]]:
-        return self._rows.get(self.aliases.get(item, item), [])
+        return self._rows.get(self._own_name(item), [])
+
+    def _own_name(self, item: str) -> str:
+        """Names that were stored earlier may have invisible marks."""
+        return visible(self.aliases.get(item) or self.aliases.get(visible(item), item))
 
     def at(self, need: Need, day: date) -> Price | None:
         """The supplier's own factor if one is in force, else the item's general one."""

@@ -54,8 +54,12 @@ def choose(plants: dict[str, Plant], plant_id: str | None) -> Plant:
     if not plants:
         raise NotFound(
             Text(
-                "No plant is set up yet. Run `carbonline apply PLANT.toml`; `carbonline init` writes a file to edit.",
-                "尚未设置工厂。请运行 `carbonline apply PLANT.toml`；`carbonline init` 可生成初始文件。",
+                "No plant is set up yet. If you expected data here, set CARBONLINE_HOME to the folder that has it, or"
+                " check CARBONLINE_DATABASE_URL. Otherwise run `carbonline apply PLANT.toml`; `carbonline init` writes"
+                " a file to edit.",
+                "尚未设置工厂。如果此处本应有数据，请将 CARBONLINE_HOME 设为存有数据的文件夹，或检查"
+                " CARBONLINE_DATABASE_URL；否则请运行 `carbonline apply PLANT.toml`，"
+                "`carbonline init` 可生成初始文件。",
             )
         )
     known = ", ".join(plants)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from carbonline.models.factors import Factor
 from carbonline.models.ledger import OwnerKind
+from carbonline.models.names import marked_spellings, with_stored_ids
 from carbonline.models.plant import Plant
 from carbonline.models.plant.meters import Meter
 from carbonline.models.recipes.mistakes import is_parent, standing_mistakes
@@ -26,6 +27,9 @@ def apply_plant(database: Database, plant: Plant, table: Sequence[Factor], actor
         lock(conn, "plants")
         lock(conn, "factors", plant.id)
         before = plants.all_plants(conn).get(plant.id)
+        # Events and labels name the ids as they were stored, invisible marks included.
+        if before and marked_spellings(ids := {*before.products, *before.processes, *before.meters}):
+            plant = Plant.model_validate(with_stored_ids(plant.to_json(), ids))
         if before and (reasons := list(_conflicts(conn, before, plant))):
             raise Refusal(*reasons)
         changed = before is None or before.to_json() != plant.to_json()

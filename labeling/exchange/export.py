@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 from uuid import UUID, uuid5
 
-from carbonline.labeling import validity
+from carbonline.labeling import pauses, validity
 from carbonline.labeling.exchange.gate import at_gate
 from carbonline.labeling.footprints import today
 from carbonline.models.days import DAY, midnight
@@ -48,8 +48,9 @@ def export(conn: Connection, plant: Plant, declaration_id: str, actor: str) -> d
     """In `Database.transaction()`. It checks validity first, so an unnoticed end is not sent as Active."""
     declaration = declarations.get(conn, plant.id, declaration_id).declaration
     validity.lock_product(conn, plant.id, declaration.product)
+    looks = []
     if declaration.product in plant.products:
-        validity.recheck(conn, plant, declaration.product, rule=declaration.rule.id)
+        looks = validity.recheck(conn, plant, declaration.product, rule=declaration.rule.id)
     standing = declarations.get(conn, plant.id, declaration_id)
     is_active = standing.end is None and standing.status_on(today(plant)) == "valid"
     sent = exchange.exports(conn, declaration.id)
@@ -61,6 +62,10 @@ def export(conn: Connection, plant: Plant, declaration_id: str, actor: str) -> d
     fingerprint = audit.digest([body, revivals])
     if sent and sent[-1].fingerprint == fingerprint:
         return sent[-1].content
+    # A pause is no end, so what was sent stays Active. Only a new footprint waits.
+    for look in looks:
+        if is_active and look.paused and look.declaration.id == declaration.id:
+            raise pauses.Paused(look)
     preceding = [one.content["id"] for one in sent]
     if before := declaration.predecessor:
         count = max(len(exchange.exports(conn, before)), 1)

@@ -6,7 +6,7 @@ from datetime import date
 
 from carbonline.models.alerts import Finding
 from carbonline.models.days import DAY
-from carbonline.models.declaration import Declaration
+from carbonline.models.declaration import Declaration, expiry_on
 from carbonline.models.factors import Factor
 from carbonline.models.footprint import Footprint
 from carbonline.models.rules.names import STATUSES, Status
@@ -39,10 +39,12 @@ def resolve(conn: Connection, plant_id: str, factor: Factor, day: date) -> Upstr
     name = factor.upstream or ""
     if standing := declarations.find(conn, name):
         declaration, status = standing.declaration, standing.status_on(day)
-        since = standing.end.since if standing.end and standing.end.since <= day else declaration.valid_until + DAY
+        ended = standing.end if standing.end and standing.end.since <= day else expiry_on(declaration.valid_until, day)
         whose, title = declaration.plant_name, declaration.product_name
         named = Text(f"{title.en} of {whose}", f"{title.zh}（{whose}）")
-        return Upstream(name, named, status, None if status == "valid" else since, standing.successor, declaration)
+        return Upstream(
+            name, named, status, ended.since if ended and status != "valid" else None, standing.successor, declaration
+        )
     stored = exchange.result(conn, plant_id, name)
     named = Text.same(factor.source[:200])
     last = stored.valid_until if stored else factor.valid_until

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from carbonline.models.fields import Key, Name, NonNegative, Strict
 from carbonline.models.mistakes import Place, dotted, explain
+from carbonline.models.names import unmarked, visible
 from carbonline.models.plant.attestations import Attestation
 from carbonline.models.plant.channels import Channel
 from carbonline.models.plant.families import Family, Inheritance
@@ -67,7 +68,8 @@ class Plant(Strict):
 
     @cached_property
     def aliases(self) -> dict[str, str]:
-        return {alias: name for name, item in self.items.items() for alias in item.aliases}
+        stated = ((alias, name) for name, item in self.items.items() for alias in item.aliases)
+        return {spelling: name for alias, name in stated for spelling in (visible(alias), alias) if spelling != name}
 
     @cached_property
     def meter_parents(self) -> dict[str, str]:
@@ -163,7 +165,7 @@ class Plant(Strict):
 
 def parse_plant(data: Mapping[str, Any]) -> Plant:
     """Validate a plant file's content, or refuse with all of its mistakes."""
-    inheritance = Inheritance(data)
+    inheritance = Inheritance(unmarked(dict(data)))
     data = inheritance.data
     try:
         plant, reasons = Plant.model_validate(data), []

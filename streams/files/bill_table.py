@@ -80,8 +80,8 @@ def read_bills(
     places = reading.lines()
     found = mistakes_in(plant, list(places), factors)
     if mistakes := [*reading.mistakes, *(cause.at(places[line]) for line, cause in found)]:
-        if (more := len(mistakes) - _MOST_MISTAKES) > 0:
-            mistakes[_MOST_MISTAKES:] = [Text(f"and {more:,} more mistakes.", f"另有 {more:,} 处错误。").at(name)]
+        if len(mistakes) > _MOST_MISTAKES:
+            mistakes[_MOST_MISTAKES:] = [Text("has more mistakes than these.", "还有更多错误未列出。").at(name)]
         raise Refusal(*mistakes)
     if not places:
         raise Refusal(Text("has no lines under its header. Fill it in.", "表头之下没有清单行，请填写。").at(name))
@@ -117,6 +117,8 @@ class _Reading:
         read_level = level_reader([text_of(layout, row, "level") for layout, row in rows])
         self.open = []
         for layout, row in rows:
+            if len(self.mistakes) > _MOST_MISTAKES:
+                return
             place = f"{where} row {row.number}"
             try:
                 self._read_row(table, layout, row, place, read_level)

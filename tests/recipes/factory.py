@@ -1,5 +1,7 @@
 """A plant with parts and bills, whose products are one functional unit a piece."""
 
+from datetime import UTC, datetime, timedelta
+
 from pytest import approx
 
 from carbonline.models.footprint import series
@@ -24,6 +26,11 @@ def line(parent, item, quantity, unit="kg", since=None, until=None, **more):
 
 def months(year=2024, which=range(1, 13)):
     return [f"{year}-{month:02}-05" for month in which]
+
+
+def latest_year():
+    """The last twelve whole months, for tests whose result must still be in force today."""
+    return window((datetime.now(UTC).date() - timedelta(2)).replace(day=1) - timedelta(1))
 
 
 def running(name="A", pieces=100, kwh=1000, year=2024, which=range(1, 13), **more):

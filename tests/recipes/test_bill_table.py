@@ -27,7 +27,8 @@ def read(tmp_path):
 
 
 def test_chinese_headers_with_the_parent_on_its_first_row_only(read):
-    table = "物料清单\n父项,子项,单位用量,单位,损耗率(%),生效日期,失效日期\nA,glass,25,千克,1.5,2024/3/1,9999-12-31\n,电池片,72,片,,,\n"
+    table = "物料清单\n父项,子项,单位用量,单位,损耗率(%),生效日期,失效日期\n"
+    table += "A,glass,25,千克,1.5,2024/3/1,9999-12-31\n,电池片,72,片,,,\n"
     table += "F,stuff,2,克,,2024年5月1日,2024-06\n合计,,99,,,,\n"
     assert read(table.encode("gbk")).lines == [
         line("A", "glass", 25, loss=0.015, since="2024-03-01"),
@@ -98,7 +99,8 @@ def test_an_indented_bill_with_a_column_of_parents(read, parents):
 
 
 def test_an_assembly_that_is_no_part_is_multiplied_out_unless_it_is_bought(read):
-    table = "level,item,quantity,unit,loss,valid_from\n0,A,,,,\n1,kit,2,piece,10%,\n2,stuff,5,g,,\n2,glass,1,kg,,2024-07-01\n"
+    table = "level,item,quantity,unit,loss,valid_from\n0,A,,,,\n1,kit,2,piece,10%,\n"
+    table += "2,stuff,5,g,,\n2,glass,1,kg,,2024-07-01\n"
     found = read(table + "1,stuff,0.01,kg,,\n1,wafer,3,piece,,\n2,stuff,9,kg,,\n")
     assert sorted((one.item, one.gross, one.valid_from) for one in found.lines) == [
         ("glass", approx(2.2), date(2024, 7, 1)),

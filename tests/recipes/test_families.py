@@ -23,7 +23,8 @@ scenario = [
 allocate_by = "count"
 products = ["down"]
 """
-TABLE = "型号,系列,光通量(lm),额定功率(W),重量(g),额定寿命(h),投产日期\nD1,down,900,9,200,,\nD2,down,1200,12 W,0.4 kg,50000,2025/3/1\n"
+TABLE = "型号,系列,光通量(lm),额定功率(W),重量(g),额定寿命(h),投产日期\n"
+TABLE += "D1,down,900,9,200,,\nD2,down,1200,12 W,0.4 kg,50000,2025/3/1\n"
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from carbonline.models.text import Refusal
 from carbonline.store import plants
 from carbonline.streams.apply import apply_plant
 from carbonline.streams.monitor import Refresher
-from tests.recipes.factory import FACTORS, Factory, line, months, running
+from tests.recipes.factory import FACTORS, Factory, latest_year, line, months, running
 from tests.support.api import client_as
 from tests.support.method import add, day, made, power, store, used
 from tests.support.plants import factor
@@ -167,7 +167,10 @@ def test_a_batch_carries_its_bill_once_and_the_parts_that_it_drew(database):
 def test_a_pact_footprint_holds_the_burdens_of_the_parts(database):
     report = {"company_ids": ["urn:example:works"], "products": {"A": {"fossil_carbon_kg": 0}}}
     primary = [factor(one.item, one.value, one.unit, data="primary") for one in FACTORS]
-    plant, declaration = declared(database, cell_maker(report=report, keys={"mass_kg": 8}, factors=primary))
+    factory, year = cell_maker(report=report, keys={"mass_kg": 8}, factors=primary), latest_year()
+    in_year = {f"{month.start:%m}": f"{month.start:%Y-%m}" for month in year.months()}
+    factory.events = [one | {"time": in_year[one["time"][5:7]] + one["time"][7:]} for one in factory.events]
+    plant, declaration = declared(database, factory, str(year.end))
     with database.transaction() as conn:
         pcf = export(conn, plant, declaration.id, "test")["pcf"]
     assert (pcf["pcfExcludingBiogenicUptake"], float(pcf["primaryDataShare"])) == ("24", approx(1000 / 24, abs=1e-4))

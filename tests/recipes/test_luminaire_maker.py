@@ -7,6 +7,7 @@ import json
 import openpyxl
 from pytest import approx
 
+from tests.recipes.factory import latest_year
 from tests.support.api import client_as
 
 PLANT = """\
@@ -72,35 +73,33 @@ def test_forty_models_are_declared_from_three_spreadsheets_and_a_short_plant_fil
     bill = [(name, "led", 2 * watts, "个", None) for name, (_, watts) in MODELS.items()]
     for family, (_, _, housing_kg) in FAMILIES.items():
         bill += [(family, "housing", housing_kg, "千克", "3%"), (None, "driver", 200, "克", None)]
-    year = []
-    for month in range(1, 13):
-        output = {name: 100 + 7 * ((month + watts) % 5) for name, (_, watts) in MODELS.items()}
-        year += [(f"2025-{month:02}", "产量", name, None, None, pieces, "件") for name, pieces in output.items()]
-        year.append((f"2025-{month:02}", "能源", None, "assembly", "grid", KWH_A_PIECE * sum(output.values()), "kWh"))
+    year, last = [], latest_year().end
+    for month in (one.start for one in latest_year().months()):
+        output = {name: 100 + 7 * ((month.month + watts) % 5) for name, (_, watts) in MODELS.items()}
+        year += [(f"{month:%Y-%m}", "产量", name, None, None, pieces, "件") for name, pieces in output.items()]
+        year.append((f"{month:%Y-%m}", "能源", None, "assembly", "grid", KWH_A_PIECE * sum(output.values()), "kWh"))
 
     cli("apply", tmp_path / "plant.toml")
     cli("bom", "import", save(tmp_path / "bom.xlsx", ["父项", "子项", "用量", "单位", "损耗率"], bill))
-    cli("import", save(tmp_path / "2025.xlsx", ["月份", "类型", "产品", "工序", "项目", "数量", "单位"], year))
-    for name in MODELS:
-        cli("declare", name, "--as-of", "2025-12-31")
+    cli("import", save(tmp_path / "year.xlsx", ["月份", "类型", "产品", "工序", "项目", "数量", "单位"], year))
+    cli("declare", *FAMILIES, "--as-of", last)
 
     expected = {name: by_hand(*model) for name, model in MODELS.items()}
-    checked = cli("check", "--as-of", "2025-12-31", "--json").json
+    checked = cli("check", "--as-of", last, "--json").json
     assert {one["product"]: one["declared_value"] for one in checked if one["status"] == "valid"} == approx(expected)
 
     panels = {name: value for name, value in expected.items() if MODELS[name][0] == "panel"}
-    table = client_as(database, "view").get("/v1/selection/footprints?name=panel&as_of=2025-12-31&format=csv")
+    table = client_as(database, "view").get(f"/v1/selection/footprints?name=panel&as_of={last}&format=csv")
     rows = csv.DictReader(io.StringIO(table.content.decode("utf-8-sig")))
     assert {row["Product"]: float(row["Declared value"]) for row in rows} == approx(panels)
-    compared = cli("analyse", "compare", "panel", "--as-of", "2025-12-31", "--json").json
+    compared = cli("analyse", "compare", "panel", "--as-of", last, "--json").json
     assert {one["product"]: one["value"] for one in compared} == approx(panels)
 
     (tmp_path / "plant.toml").write_text(
         plant + "".join(f"[report.products.{n}]\nfossil_carbon_kg = 0\n" for n in panels)
     )
     cli("apply", tmp_path / "plant.toml")
-    assert (
-        "Not exported: L00" in cli("exchange", "export", "panel", "L00", "--out", tmp_path / "pact.json", status=1).err
-    )
+    ran = cli("exchange", "export", "panel", "L00", "--out", tmp_path / "pact.json", status=1)
+    assert "Not exported: L00." in ran.err
     sent = json.loads((tmp_path / "pact.json").read_text())["data"]
     assert [one["productNameCompany"] for one in sent] == [f"Panel {name}" for name in panels]
