@@ -17,7 +17,7 @@ def book(conn: Connection, plant: Plant, new: Sequence[Arrival]) -> None:
     replacing = {(a.source, a.timed.event.replaces) for a in new if a.timed and a.timed.event.replaces}
     # Looked up before this batch is stored, so only events that are in the ledger are taken out of it.
     targets = events.replace(conn, plant.id, replacing)
-    removed = [timed for target in targets if (timed := events.find(conn, plant.id, *target))]
+    removed = events.find_all(conn, plant.id, [events.key_of(*target) for target in targets])
     events.append(conn, new)
     replaced = events.replaced_among(conn, plant.id, new)
     live = [a for a in new if (a.source, a.id) not in replaced] if replaced else new
