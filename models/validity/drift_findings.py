@@ -1,19 +1,19 @@
 """Findings about a valid declaration whose figures near their limits, or cannot be judged."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 
 from carbonline.models.alerts import Finding
-from carbonline.models.days import DAY
 from carbonline.models.footprint import Footprint
-from carbonline.models.periods import Period, add_months, window
 from carbonline.models.rounding import comparable, display, percent
 from carbonline.models.rules.names import TRIGGERS
-from carbonline.models.rules.rule import Trigger
 from carbonline.models.text import Text
 from carbonline.models.validity import triggers
+from carbonline.models.validity.breach_texts import margin_text
+from carbonline.models.validity.breaches import on_activity
 from carbonline.models.validity.effects import Effects
 from carbonline.models.validity.look import Look
+from carbonline.models.validity.outlook import crossing, telling_months
 from carbonline.models.validity.triggers import Month
 
 NEAR = 0.8
@@ -29,7 +29,8 @@ def drift_findings(
     look: Look, effects: Effects, at_issue: Footprint, watched: Footprint, months: Sequence[Month]
 ) -> Iterator[Finding]:
     yield from _held(look, effects, at_issue)
-    yield from _pending(look, effects, watched.period.end)
+    if not any(pause.code == "declared_result_moved" for pause in look.pauses):
+        yield from _pending(look, effects, watched.period.end)
     yield from _near_limits(look, effects, watched, months)
     yield from _latest_month(look, effects, months)
     yield from _moved_result(look, effects)
@@ -39,7 +40,14 @@ def _held(look: Look, effects: Effects, at_issue: Footprint) -> Iterator[Finding
     product = look.declaration.product
     if gaps := {gap.name: gap.reason for gap in (*at_issue.gaps, *look.rolling.gaps)}:
         names = ", ".join(sorted(gaps))
-        held = Text("Drift is not judged meanwhile.", "在此期间不判定偏离。") if at_issue.gaps else Text.same("")
+        held = (
+            Text(
+                "Meanwhile a rise is judged without it, and a fall is not judged.",
+                "在此期间，上升按现有数据判定，下降不作判定。",
+            )
+            if at_issue.gaps
+            else Text.same("")
+        )
         yield Finding(
             "incomplete",
             "",
@@ -55,7 +63,10 @@ def _held(look: Look, effects: Effects, at_issue: Footprint) -> Iterator[Finding
         yield Finding(
             "drift_held",
             name,
-            Text(f"{product}: drift is not judged while {name} is silent", f"{product}：{name} 数据中断，暂缓判定偏离"),
+            Text(
+                f"{product}: {name} is silent, so its data are not judged",
+                f"{product}：{name} 数据中断，暂缓判定相关项目",
+            ),
             heard if last else never,
             Text(
                 "Restore it and send the missing data. If it is gone for good, say so in the plant file.",
@@ -79,9 +90,9 @@ def _pending(look: Look, effects: Effects, watched_day: date) -> Iterator[Findin
             Text(f"{product}: beyond the limit on days not yet judged", f"{product}：已超出限值，尚待判定"),
             Text(
                 f"The activity effect is {moved} on {pending.since}. A day is judged once it is {site.settle_days} days"
-                f" old and all sources have reported{en}. Unless the data change, the declaration then ends.",
+                f" old{en}. Unless the data change, the declaration then ends.",
                 f"{pending.since} 的活动数据影响为 {moved}。"
-                f"数据须满 {site.settle_days} 天且各来源均已上报才作判定{zh}。届时数据若无变化，声明即告失效。",
+                f"数据须满 {site.settle_days} 天才作判定{zh}。届时数据若无变化，声明即告失效。",
             ),
             _CHECK_CAUSES,
             pending.clause,
@@ -100,20 +111,24 @@ def _near_limits(look: Look, effects: Effects, watched: Footprint, months: Seque
             what, causes = Text("The factor effect", "因子影响"), effects.factor_causes(look.day)
         elif trigger.name == "drift":
             what = Text("The activity effect", "活动数据影响")
-            causes = () if trigger.passed_by(effect) else effects.activity_causes(watched)
+            causes = effects.activity_causes(watched)
         else:
             month = months[-1].period
             what = Text(f"The activity effect of {month.start:%Y-%m}", f"{month.start:%Y-%m} 的活动数据影响")
-            causes = () if trigger.passed_by(effect) else effects.activity_causes(effects.footprint(month))
+            causes = () if trigger.passed_by(effect) else effects.activity_causes(effects.matched.footprint(month))
         moved, bound, name = percent(effect, signed=True), triggers.limit_text(trigger, effect), TRIGGERS[trigger.name]
+        reached = Text(f"over {percent(NEAR)} of the limit is used", f"已超过限值的 {percent(NEAR)}")
+        detail = Text(f"{what.en} is {moved}. The limit is {bound.en}.", f"{what.zh}为 {moved}，限值为{bound.zh}。")
+        if trigger.passed_by(effect):
+            reached = Text("beyond the limit, which is not yet proof", "已超出限值，尚不足以判定失效")
+            detail = (
+                Text.join([detail, margin_text(look.margin)]) if look.margin and trigger.name == "drift" else detail
+            )
         yield Finding(
             "near_limit",
             trigger.name,
-            Text(
-                f"{product}: {percent(NEAR)} of the limit is reached ({name.en.lower()})",
-                f"{product}：已达限值的 {percent(NEAR)}（{name.zh}）",
-            ),
-            Text(f"{what.en} is {moved}. The limit is {bound.en}.", f"{what.zh}为 {moved}，限值为{bound.zh}。"),
+            Text(f"{product}: {reached.en} ({name.en.lower()})", f"{product}：{reached.zh}（{name.zh}）"),
+            detail,
             _CHECK_CAUSES,
             look.declaration.rule.cite(trigger.clause),
             causes,
@@ -121,16 +136,11 @@ def _near_limits(look: Look, effects: Effects, watched: Footprint, months: Seque
 
 
 def _latest_month(look: Look, effects: Effects, months: Sequence[Month]) -> Iterator[Finding]:
-    trigger = look.triggers.get("drift") or look.triggers.get("sustained_drift")
-    if not months or not trigger or not trigger.passed_by(months[-1].effect or 0):
+    trigger = on_activity(look.triggers)
+    if not trigger or not (months := telling_months(effects, trigger, months)):
         return
     product, month = look.declaration.product, months[-1]
-    if trigger.name == "drift":
-        day = _crossing(look, effects, trigger, month)
-    else:
-        to_go = max(triggers.WHOLE_MONTHS - len(triggers.run_of(months, trigger)), 0)
-        day = add_months(month.period.end + DAY, to_go).replace(day=triggers.FIRST_JUDGED_DAY)
-        day = max(day, look.day)
+    day = crossing(effects, trigger, months)
     pace = Text(f"At that pace the limit is crossed on {day}.", f"照此趋势，将于 {day} 越过限值。")
     if day is None or day > look.declaration.valid_until:
         pace = Text("At that pace the term ends before the limit is crossed.", "照此趋势，有效期届满前不会越过限值。")
@@ -142,21 +152,8 @@ def _latest_month(look: Look, effects: Effects, months: Sequence[Month]) -> Iter
         Text.join([Text(f"The activity effect of {name} is {moved}.", f"{name} 的活动数据影响为 {moved}。"), pace]),
         _CHECK_CAUSES,
         look.declaration.rule.cite(trigger.clause),
-        effects.activity_causes(effects.footprint(month.period)),
+        effects.activity_causes(effects.matched.footprint(month.period)),
     )
-
-
-def _crossing(look: Look, effects: Effects, trigger: Trigger, month: Month) -> date | None:
-    """Roll the window on: real days leave it, and days like that month's enter."""
-    days = [look.day + timedelta(ahead) for ahead in range(367)]
-    left = effects.series([Period(min(window(day).start, look.day + DAY), look.day) for day in days])
-    for ahead, (value, units) in enumerate(zip(left.value.tolist(), left.functional_units.tolist(), strict=True)):
-        new_units = ahead * month.functional_units / month.period.length
-        if units + new_units > 0:
-            effect = effects.of_value((value * units + month.value * new_units) / (units + new_units))
-            if trigger.passed_by(effect):
-                return days[ahead]
-    return None
 
 
 def _moved_result(look: Look, effects: Effects) -> Iterator[Finding]:
@@ -175,8 +172,7 @@ def _moved_result(look: Look, effects: Effects) -> Iterator[Finding]:
             Text("Check the new factors, and consider declaring again.", "请核对新的因子，并考虑重新声明。"),
             causes=effects.factor_causes(look.day),
         )
-    again = effects.series([declaration.period])
-    effect = effects.of_value(float(again.value[0]))
+    effect = comparable(effects.matched.restated_as_booked)
     if abs(effect) > NOTABLE:
         moved = percent(effect, signed=True)
         yield Finding(
@@ -188,5 +184,5 @@ def _moved_result(look: Look, effects: Effects) -> Iterator[Finding]:
                 f"{declaration.period} 的迟到数据或更正使声明值 {declared} 变化 {moved}。",
             ),
             Text("If the new data are right, withdraw and declare again.", "若新数据无误，请撤回并重新声明。"),
-            causes=effects.activity_causes(effects.footprint(declaration.period)),
+            causes=effects.activity_causes(effects.footprint(declaration.period, as_given=True)),
         )

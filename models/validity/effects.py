@@ -7,15 +7,21 @@ factor effect   = (the frozen window at a day's factors − the frozen window at
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from math import fsum
 from typing import NamedTuple
 
 from carbonline.models.declaration import Declaration
 from carbonline.models.footprint import Footprint, Series, footprint, series
+from carbonline.models.matching.scope import Scope
 from carbonline.models.periods import Period
-from carbonline.models.pricing import FactorBook, FixedPrices, Need
-from carbonline.models.rounding import comparable, display, percent
+from carbonline.models.pricing import FactorBook, FixedPrices, Need, Price, Prices
+from carbonline.models.rounding import comparable
 from carbonline.models.text import Text
+from carbonline.models.validity.breach import Cause
+from carbonline.models.validity.breach_texts import cause_texts
+from carbonline.models.validity.holds import Holds, holds_on
+from carbonline.models.validity.matched import MatchedEffects
 from carbonline.models.validity.situation import Situation
 
 _MOST_CAUSES = 5
@@ -34,39 +40,72 @@ class Movement(NamedTuple):
     today: float
 
 
+class IssuePrices(FixedPrices):
+    """The factors of the day of issue. An item, or a supplier, that had none of its own then takes its current one."""
+
+    def __init__(self, then: tuple[FactorBook, date], now: tuple[FactorBook, date]) -> None:
+        super().__init__(then, now)
+        self._own = FixedPrices(now)
+
+    def at(self, need: Need, day: date) -> Price | None:
+        prices = super().at(need, day), self._own.at(need, day) if need.supplier else None
+        own = (price for price in prices if price and any(factor.supplier for factor in price.rows.values()))
+        return next(own, prices[0])
+
+
 class Effects:
     def __init__(self, declaration: Declaration, situation: Situation, day: date) -> None:
         self.declaration, self.books = declaration, situation.books
         plant = self.books.plant
         self.current = FactorBook.of(plant, situation.factors)
+        self.situation, self.day = situation, day
         known_then = FactorBook(situation.factors[: declaration.factor_version], declaration.gwp, plant.aliases)
-        self.issue = FixedPrices((known_then, declaration.issued_on), (self.current, day))
-        self._scale = max(abs(declaration.value), _LEAST_DECLARED)
-        # The frozen window as amounts per functional unit, each with its factor at issue.
+        self.issue = IssuePrices((known_then, declaration.issued_on), (self.current, day))
+        self.scale = max(abs(declaration.value), _LEAST_DECLARED)
+        # The frozen window as amounts per functional unit, each with the factor that it was declared at.
         self._amounts: dict[tuple[str, str, Need], float] = defaultdict(float)
-        self._issue_factors: dict[tuple[str, str, Need], float] = {}
+        self._declared_factors: dict[tuple[str, str, Need], float] = {}
+        as_declared = FixedPrices((known_then, declaration.issued_on), (self.current, day))
         for line in declaration.result.lines:
             key = plant.own_name(line.item), line.flow, line.need
             self._amounts[key] += line.quantity / line.divisor
-            price = self.issue.at(key[2], day)
-            self._issue_factors[key] = price.of(line.flow) if price else line.factor or 0
-        self.baseline = self._frozen_by_item(None)
+            price = as_declared.at(key[2], day)
+            self._declared_factors[key] = price.of(line.flow) if price else line.factor or 0
+        self.baseline = self._frozen_by_item(self.issue, day)
         self._baseline_total = fsum(self.baseline.values())
+        self._declared = self._frozen_by_item(as_declared, day)
 
-    def _frozen_by_item(self, day: date | None) -> dict[str, float]:
-        """At a day's factors, or at the issue factors. An item that has lost its factor keeps the one at issue."""
+    def _frozen_by_item(self, prices: Prices, day: date) -> dict[str, float]:
+        """An item that has lost its factor keeps the one at issue."""
         by_item: dict[str, float] = defaultdict(float)
         for (item, flow, need), amount in self._amounts.items():
-            price = self.current.at(need, day) if day else None
-            by_item[item] += amount * (price.of(flow) if price else self._issue_factors[item, flow, need])
+            price = prices.at(need, day)
+            by_item[item] += amount * (price.of(flow) if price else self._declared_factors[item, flow, need])
         return by_item
 
-    def of_value(self, value: float) -> float:
-        return comparable((value - self._baseline_total) / self._scale)
+    @cached_property
+    def holds(self) -> Holds:
+        return holds_on(self.situation, self.declaration.product, self.day)
 
-    def footprint(self, period: Period) -> Footprint:
+    @cached_property
+    def matched(self) -> MatchedEffects:
+        scope = Scope(
+            reference=self.declaration.period,
+            day=self.day,
+            settle_days=self.books.plant.site.settle_days,
+            confirmations=self.situation.confirmations,
+            unheard=self.holds.unheard,
+        )
+        return MatchedEffects(self.declaration, self.books, self.issue, scope, self._baseline_total, self.scale)
+
+    def of_value(self, value: float) -> float:
+        return comparable((value - self._baseline_total) / self.scale)
+
+    def footprint(self, period: Period, *, as_given: bool = False) -> Footprint:
         """At the issue factors."""
-        return footprint(self.books, self.issue, self.declaration.product, period, self.declaration.rule)
+        return footprint(
+            self.books, self.issue, self.declaration.product, period, self.declaration.rule, as_given=as_given
+        )
 
     def activity(self, result: Footprint) -> float | None:
         return self.of_value(result.value) if result.complete and result.value is not None else None
@@ -79,8 +118,17 @@ class Effects:
         pairs = zip(found.value.tolist(), found.complete.tolist(), strict=True)
         return [self.of_value(value) if complete else None for value, complete in pairs]
 
+    def highest_rolling_value(self, rolling: Footprint) -> float:
+        """As booked or as matched, so that late bookings do not make a result look low."""
+        books, value = self.matched.matching.books, rolling.value or 0
+        if books is self.books:
+            return value
+        matched = series(books, self.current, rolling.product, [rolling.period], self.declaration.rule)
+        return max(value, float(matched.value[0]))
+
     def factor(self, day: date) -> float:
-        return self.of_value(fsum(self._frozen_by_item(day).values()))
+        then, now = self._declared, self._frozen_by_item(self.current, day)
+        return comparable((fsum(now.values()) - fsum(then.values())) / self.scale)
 
     def factor_days(self, through: date) -> list[date]:
         """The days on which the factor effect can take a new value."""
@@ -88,22 +136,25 @@ class Effects:
         days = {day for _, _, need in self._amounts for day in self.current.changes(need.item)}
         return sorted(day for day in {issued_on, *days} if issued_on <= day <= through)
 
+    def activity_moves(self, result: Footprint) -> tuple[Cause, ...]:
+        return self._largest(self.baseline, result.by(lambda line: self.books.plant.own_name(line.item)))
+
+    def factor_moves(self, day: date) -> tuple[Cause, ...]:
+        return self._largest(self._declared, self._frozen_by_item(self.current, day))
+
+    def _largest(self, before: Mapping[str, float], after: Mapping[str, float]) -> tuple[Cause, ...]:
+        ways = ((item, before.get(item, 0), after.get(item, 0)) for item in sorted({*after, *before}))
+        causes = [
+            Cause(item, old, new, share) for item, old, new in ways if (share := comparable((new - old) / self.scale))
+        ]
+        largest = sorted(causes, key=lambda cause: -abs(cause.share))[:_MOST_CAUSES]
+        return tuple([cause for cause in largest if abs(cause.share) >= _LEAST_CAUSE] or largest)
+
     def activity_causes(self, result: Footprint) -> tuple[Text, ...]:
-        return self._causes(result.by(lambda line: line.item))
+        return cause_texts(self.activity_moves(result), self.books.plant, self.declaration.unit)
 
     def factor_causes(self, day: date) -> tuple[Text, ...]:
-        return self._causes(self._frozen_by_item(day))
-
-    def _causes(self, after: Mapping[str, float]) -> tuple[Text, ...]:
-        moves = {item: after.get(item, 0) - self.baseline.get(item, 0) for item in sorted({*after, *self.baseline})}
-        shares = {item: share for item, move in moves.items() if (share := comparable(move / self._scale))}
-        largest = sorted(shares, key=lambda item: -abs(shares[item]))[:_MOST_CAUSES]
-        causes = []
-        for item in [item for item in largest if abs(shares[item]) >= _LEAST_CAUSE] or largest:
-            way = f"{display(self.baseline.get(item, 0))} → {display(after.get(item, 0))} {self.declaration.unit}"
-            name, signed = self.books.plant.item_name(item), percent(shares[item], signed=True)
-            causes.append(Text(f"{name.en}: {signed} ({way})", f"{name.zh}：{signed}（{way}）"))
-        return tuple(causes)
+        return cause_texts(self.factor_moves(day), self.books.plant, self.declaration.unit)
 
     def movements(self, at_issue: Footprint, rolling: Footprint) -> tuple[Movement, ...]:
         """Largest first. `factors` is all that activity does not explain, so the steps add up exactly."""

@@ -22,8 +22,8 @@ class Look:
     declaration: Declaration
     day: date
     end: End | None
-    activity_effect: float | None  # None while the window is incomplete
-    watched_effect: float | None  # the same, but of the latest month's end where the plant judges on those
+    activity_effect: float | None  # as booked; None while the window is incomplete
+    watched_effect: float | None  # the matched effect, of the latest month's end where the plant judges on those
     factor_effect: float
     month_effect: float | None  # of the latest whole month that is settled
     triggers: dict[str, Trigger]  # with the limits in force

@@ -22,7 +22,7 @@ def other_findings(
     yield from _expiry(look)
     yield from _low_carbon(look, effects)
     yield from _shifts(look, situation, at_issue, months)
-    yield from _bookings(look, situation, at_issue)
+    yield from _unallocated(look)
 
 
 def _expiry(look: Look) -> Iterator[Finding]:
@@ -48,8 +48,18 @@ def _low_carbon(look: Look, effects: Effects) -> Iterator[Finding]:
         return
     product, rule = declaration.product, declaration.rule
     title = Text(f"{product}: new labels lose the low-carbon mark", f"{product}：新标签不再带低碳标志")
-    if comparable(look.rolling.value or 0) > limit.value:
-        value, most = f"{display(look.rolling.value, limit=limit.value)} {rule.unit}", display(limit.value)
+    if not look.rolling.complete:
+        yield Finding(
+            "low_carbon_lost",
+            "incomplete",
+            title,
+            Text("The rolling footprint is incomplete.", "滚动碳足迹不完整。"),
+            Text("Supply what is listed below.", "请补充下列内容。"),
+            rule.cite(limit.clause),
+            tuple(gap.reason for gap in look.rolling.gaps),
+        )
+    elif comparable(highest := effects.highest_rolling_value(look.rolling)) > limit.value:
+        value, most = f"{display(highest, limit=limit.value)} {rule.unit}", display(limit.value)
         yield Finding(
             "low_carbon_lost",
             "value",
@@ -107,25 +117,7 @@ def _shifts(
         )
 
 
-def _bookings(look: Look, situation: Situation, at_issue: Footprint) -> Iterator[Finding]:
-    product = look.declaration.product
-    if not look.holds.month_ends_only and (lumpy := patterns.lumpy_items(situation.books, at_issue)):
-        names = ", ".join(lumpy)
-        yield Finding(
-            "monthly_bookings",
-            "",
-            Text(f"{product}: monthly bookings make the window wobble", f"{product}：按月入账使滚动值波动"),
-            Text(
-                f"{names} and the output are booked on different days, one side once a month without `start`."
-                " A daily window can then be off by a twelfth.",
-                f"{names} 与产量的入账日期不同，且其中一方每月入账一次而未填写 `start`，"
-                "按日滚动的结果可能偏差十二分之一。",
-            ),
-            Text(
-                'Set judge_on = "month_end" under [plant], or send `start` with those events.',
-                '请在 [plant] 中设置 judge_on = "month_end"，或在这些事件中填写 `start`。',
-            ),
-        )
+def _unallocated(look: Look) -> Iterator[Finding]:
     for process in dict.fromkeys(line.process for line in look.rolling.unallocated):
         lines = [line for line in look.rolling.unallocated if line.process == process]
         yield Finding(

@@ -48,9 +48,9 @@ def test_drift_just_under_on_and_over(rule, keys, limit, ends):
 
 
 def test_an_end_explains_itself_and_outlasts_the_drift():
-    works = declared("led-luminaire", steady(2025, [1], stuff=140, grid=44), steady(2025, [2], stuff=20, grid=0))
+    works = declared("led-luminaire", steady(2025, [1], stuff=140, grid=44), steady(2025, [2], stuff=20, grid=16))
     look = works.look("2025-02-28")
-    assert (look.since, look.activity_effect, look.end.effect) == (day("2025-01-05"), approx(4 / 1200), 0.07)
+    assert (look.since, look.activity_effect, look.end.effect) == (day("2025-01-05"), approx(20 / 1200), 0.07)
     assert "(drift, led-luminaire 9.1)" in look.explanation.en
     assert [cause.en.split(" (")[0] for cause in look.end.causes] == ["stuff: +5%", "grid: +2%"]
 
@@ -191,11 +191,13 @@ def test_drift_waits_until_it_has_settled():
     assert works.status("2025-01-08") == ("drift", "2025-01-05")
 
 
-def test_drift_is_not_judged_on_an_incomplete_result():
-    works = declared("pv-export", moved_by(6), [used("2025-01-02", 1, "glue")])
-    assert "glue" in works.warnings("2025-01-31")["incomplete"].detail.en
-    works.factors.append(factor("glue", 1, "kgCO2e/kg"))
-    assert works.status("2025-01-31") == ("drift", "2025-01-05")
+def test_an_item_without_a_factor_hides_no_rise_and_proves_no_fall():
+    glue = [used("2025-01-05", 1, "glue")]
+    assert declared("pv-export", moved_by(6), glue).status("2025-01-31") == ("drift", "2025-01-05")
+    fallen = declared("pv-export", moved_by(-5.5), glue)
+    assert "glue" in fallen.warnings("2025-01-31")["incomplete"].detail.en
+    fallen.factors.append(factor("glue", 1, "kgCO2e/kg"))
+    assert fallen.status("2025-01-31") == ("drift", "2025-01-05")
 
 
 def test_drift_is_not_judged_while_a_source_is_silent():
@@ -207,22 +209,23 @@ def test_drift_is_not_judged_while_a_source_is_silent():
 
 
 @pytest.mark.parametrize(
-    ("keys", "held"), [({}, True), ({"retired": True}, False), ({"interval_minutes": None}, False)]
+    ("keys", "is_named"), [({}, True), ({"retired": True}, False), ({"interval_minutes": None}, False)]
 )
-def test_a_meters_interval_is_a_stated_cadence(keys, held):
+def test_a_dead_meter_is_no_fall_and_is_named_if_it_has_a_cadence(keys, is_named):
     works = Works(events=[*steady(2024), *steady(2025)], sections={"meters": {"E": {**METER, **keys}}})
     works.meter("E", "2024-01-01", "2024-12-31", kwh=100)
     works.declare()
-    # 100 kWh a day leave the window, against a limit of 5% of 156,600.
-    assert works.status("2025-06-30") == ("valid" if held else ("drift", "2025-03-19"))
+    # As booked, 100 kWh a day leave a window of 156,600 kgCO2e.
+    look = works.look("2025-03-31")
+    assert (look.status, look.activity_effect) == ("valid", approx(-9100 / 156_600))
+    assert abs(look.matched_effect) < 0.002
+    assert ("drift_held" in works.warnings("2025-03-31")) == is_named
 
 
-def test_a_meters_gap_is_not_judged_after_it_returns():
+def test_a_meters_gap_does_not_stop_the_rest_from_being_judged():
     works = Works(events=[*steady(2024), *moved_by(9)], sections={"meters": {"E": METER}})
     works.meter("E", "2024-01-01", "2024-12-31")
-    works.meter("E", "2025-01-20", "2025-01-31")
-    assert "drift_held" in works.declare().warnings("2025-01-19")
-    assert works.status("2025-01-31") == ("drift", "2025-01-20")
+    assert works.declare().status("2025-01-19") == ("drift", "2025-01-05")
 
 
 def monthly_bookings(**site):
@@ -232,10 +235,11 @@ def monthly_bookings(**site):
     return Works(events=output + lumps, site=site).declare()
 
 
-def test_monthly_bookings_are_noticed_and_month_ends_cure_them():
-    assert "stuff" in monthly_bookings().warnings("2025-01-20")["monthly_bookings"].detail.en
-    assert monthly_bookings().status("2025-12-31") == ("drift", "2025-01-25")
-    assert monthly_bookings(judge_on="month_end").warnings("2025-03-26") == {}
+def test_monthly_bookings_need_no_setting_and_month_ends_can_still_be_chosen():
+    assert (
+        monthly_bookings().warnings("2025-03-26") == monthly_bookings(judge_on="month_end").warnings("2025-03-26") == {}
+    )
+    assert monthly_bookings().status("2025-12-31") == "valid"
     assert declared("pv-export", moved_by(6), site={"judge_on": "month_end"}).status("2025-02-15") == (
         "drift",
         "2025-01-31",
@@ -316,7 +320,7 @@ def test_expiry_is_announced(on, notice):
 def test_the_low_carbon_mark_follows_the_rolling_value_and_the_attestations():
     def works(step):
         events = [*steady(2024, stuff=394), *steady(2025, [1], stuff=406 + step)]
-        return Works(events=events, sections={"attestations": attested("2025-01-10")}).declare()
+        return Works(events=events, sections={"attestations": attested("2025-01-10")}).unreserved(395).declare()
 
     assert [works(step).look("2025-01-10").low_carbon for step in (-0.001, 0, 0.001)] == [True, True, False]
     assert works(1).warnings("2025-01-10")["low_carbon_lost"].subject == "value"
