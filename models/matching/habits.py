@@ -99,7 +99,7 @@ def misfit(lots: Lots, days: slice, *, around_trend: bool) -> float:
     head = booked[first_booked] - booked[days.start] - rate * (made[first_made] - made[days.start])
     tail = booked[days.stop] - booked[last_booked] - rate * (made[days.stop] - made[last_made])
     swing = swing_of(excess * bookings.output[first_made:last_made], around_trend=around_trend)
-    return float(swing + _WEIGHT_OF_ENDS * (abs(head) + abs(tail)))
+    return float(swing + _WEIGHT_OF_ENDS * (abs(head + tail) + _WEIGHT_OF_ENDS**2 * (abs(head) + abs(tail))))
 
 
 def holds_base_load(lots: Lots, days: slice) -> Flags:

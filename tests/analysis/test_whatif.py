@@ -28,7 +28,13 @@ CHEAPER = {"item": "cell", "supplier": "Beta", "value": 1.09}
         ("M", {"factors": [{"item": "cell", "value": 2.59}]}, 288.35 + 120, None),
         # The recycled part keeps its factor, and the unit is that of the table: tCO2e/t.
         ("M", {"factors": [{"item": "aluminium", "value": 10}]}, 288.35 - 37.5, None),
-        ("M", {"factors": [CHEAPER], "suppliers": [{"item": "cell", "supplier": "Beta", "share": 0.5}]}, 258.35, None),
+        # A new supplier's factor is activity.
+        (
+            "M",
+            {"factors": [CHEAPER], "suppliers": [{"item": "cell", "supplier": "Beta", "share": 0.5}]},
+            258.35,
+            "drift",
+        ),
         ("M", {"factors": [WIND], "renewable": {"share": 0.9, "item": "wind"}}, 288.35 - 15, "drift"),
         ("P", {"factors": [{"item": "grid", "percent": 7}]}, 42.2299 + 2.1, None),
         ("P", {"factors": [{"item": "grid", "percent": 8}]}, 42.2299 + 2.4, "factor_update"),
@@ -94,7 +100,7 @@ def test_the_commands(cli, database):
     changes = ["--factor", "grid=0.3", "--factor", "cell@Beta=1090 gCO2e/piece", "--supplier", "cell=Beta:50%"]
     answer = cli("analyse", "whatif", "M", *changes, "--quantity", "aluminium=+10%", "--json").json
     assert answer["value"] == approx(288.35 - 10 - 30 + 7.755)
-    assert (answer["declaration"]["survives"], answer["low_carbon"]["reached"]) == (True, True)
+    assert (answer["declaration"]["survives"], answer["low_carbon"]["reached"]) == (False, True)
     assert "would end" in cli("analyse", "whatif", "M", "--factor", "wind=0 kgCO2e/kWh", "--renewable", "wind=100%").out
     for wrong in ("grid=0,5", "grid", "grid=1.2.3"):
         assert "cannot be read" in cli("analyse", "whatif", "M", "--factor", wrong, status=2).err
