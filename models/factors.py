@@ -41,16 +41,18 @@ def parse_factor_unit(spelling: str) -> FactorUnit:
     found = _MASS_OF_GAS.fullmatch(above.strip())
     gas = gas_name(found[2].rstrip(".")) if found else ""
     if not found or gas not in GWP or not below.strip():
-        raise Refusal(
-            Text(
-                f"{shown(spelling)} is not a factor's unit. Write one such as kgCO2e/kWh, tCO2e/t or kgCH4/GJ.",
-                f"{shown(spelling)} 不是排放因子的单位。请按 kgCO2e/kWh、tCO2e/t 或 kgCH4/GJ 的形式填写。",
-            )
-        )
+        raise Refusal(not_a_factor_unit(spelling))
     below = _HEATING_VALUE.sub("", _TEN_THOUSAND.sub("万", below.strip()))
     # Only American tables give factors by the gallon.
     per = parse_unit("US gal" if below.casefold() in ("gal", "gallon", "gallons") else below)
     return FactorUnit(gas, per.base, float(parse_unit(found[1]).size / per.size))
+
+
+def not_a_factor_unit(spelling: str) -> Text:
+    return Text(
+        f"{shown(spelling)} is not a factor's unit. Write one such as kgCO2e/kWh, tCO2e/t or kgCH4/GJ.",
+        f"{shown(spelling)} 不是排放因子的单位。请按 kgCO2e/kWh、tCO2e/t 或 kgCH4/GJ 的形式填写。",
+    )
 
 
 def _readable(spelling: str) -> str:

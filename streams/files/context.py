@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from carbonline.models.plant import Plant
 from carbonline.models.plant.mappings import ColumnMapping
+from carbonline.models.plant.meters import Meter
 from carbonline.streams.files.grid import narrow, plain
-from carbonline.streams.files.questions import Choices
+from carbonline.streams.files.questions import EVERY_ROW, NO_ROW, Choices, by_column
 
 
 def _key(name: str) -> str:
@@ -32,6 +33,16 @@ class Spellings:
 
     def find(self, text: str) -> str | None:
         return text if text in self._exact else self._others.get(_key(text))
+
+
+class Rules(NamedTuple):
+    """Which rows count and with which sign: the mapping's rules and the user's answers, each by header."""
+
+    keep: dict[str, tuple[str, ...]]
+    skip: dict[str, tuple[str, ...]]
+    negate: dict[str, tuple[str, ...]]
+    negate_all: bool
+    sign_is_settled: bool
 
 
 @dataclass
@@ -58,6 +69,22 @@ class Context:
             )
         return found
 
+    @cached_property
+    def rules(self) -> Rules:
+        mapping, choices = self.mapping, self.choices
+        by_value = [condition for condition in choices.negate if condition not in (EVERY_ROW, NO_ROW)]
+        return Rules(
+            keep=mapping.keep | by_column(choices.where),
+            skip=_merged(mapping.skip, by_column(choices.skip)),
+            negate=_merged(mapping.negate if isinstance(mapping.negate, dict) else {}, by_column(by_value)),
+            negate_all=mapping.negate is True or EVERY_ROW in choices.negate,
+            sign_is_settled=NO_ROW in choices.negate or ("negate" in mapping.model_fields_set and not mapping.negate),
+        )
+
+    @property
+    def own_meter(self) -> Meter | None:
+        return self.plant.meters.get(self.meter or "") if self.plant else None
+
     def plant_of(self, fields: Mapping[str, Any]) -> Plant | None:
         named = fields.get("plant")
         return self.plants.get(named) if isinstance(named, str) else self.plant
@@ -68,3 +95,7 @@ class Context:
 
     def spell(self, plant: Plant | None, kind: str, text: str) -> str:
         return self.known(plant, kind, text) or narrow(text)
+
+
+def _merged(one: dict[str, tuple[str, ...]], other: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    return {name: (*one.get(name, ()), *other.get(name, ())) for name in one | other}

@@ -11,20 +11,22 @@ from typing import Literal, NamedTuple
 from carbonline.models.compact_time import compact_time
 from carbonline.models.days import DAY
 from carbonline.models.text import Refusal, Text, shown
-from carbonline.streams.files.grid import Cell, as_text, plain
+from carbonline.streams.files.grid import EPOCH, Cell, as_text, plain
+from carbonline.streams.files.questions import Answer, Question
 
 Order = Literal["day-first", "month-first", "year-first"]
 
 _ORDERS: tuple[Order, ...] = ("day-first", "month-first", "year-first")
 _NAMES = ("january february march april may june july august september october november december").split()  # noqa: SIM905
-_MONTHS = {name[:length]: number for number, name in enumerate(_NAMES, 1) for length in (3, 4, 9)}
+MONTHS = {name[:length]: number for number, name in enumerate(_NAMES, 1) for length in (3, 4, 9)}
 _WEEKDAY = re.compile(r"\(?(?:星期|周)[一二三四五六日天]\)?|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?")
 _YEAR_FIRST = re.compile(r"(\d{4}|\d\d(?=年)) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?)(?!\d) ?[日号]?(.*)")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(\d{4}|\d{6}|\D.*|)")
 _UNORDERED = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)(.*)")
 _DAY_NAME = re.compile(r"(?P<d>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<m>[a-z]{3,9})[-/., ]*(?P<y>\d{4}|\d\d)(?!\d)(.*)")
 _NAME_DAY = re.compile(r"(?P<m>[a-z]{3,9})[-/. ]*(?P<d>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<y>\d{4})(?!\d)(.*)")
-_MONTH = re.compile(r"(\d{4}) ?(?:[-/]|年) ?(\d\d?) ?(?:月份?)?")
+_MONTH = re.compile(r"(\d{4}|\d\d(?=年)) ?(?:[-/年]|\.(?=\d\d)|(?<=20\d\d)(?=\d\d$)) ?(\d\d?) ?(?:月份?|期)?")
+_MONTH_YEAR = re.compile(r"(?:([a-z]{3,9})[-/.,' ]*|(\d\d?)[-/.](?=\d{4}))(20\d\d|(?<=[-'])[2-9]\d)")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _UNIX = re.compile(r"1\d{9}(\d{3})?")
 _CLOCK = re.compile(
@@ -68,6 +70,19 @@ def read_when(cell: Cell, order: Order | None, epoch: date) -> When:
     )
 
 
+def grain_of(text: str) -> Literal["time", "day", "month"] | None:
+    """For a date in any order of day and month. None for anything else."""
+    for order in _ORDERS:
+        with suppress(ValueError, OverflowError):
+            when = _parse(text, order, EPOCH)
+            return when.grain if 1990 <= when.moment.year < 2200 else None
+    return None
+
+
+def is_date(text: str) -> bool:
+    return grain_of(text) is not None
+
+
 @lru_cache(maxsize=64)
 def _parse(text: str, order: Order | None, epoch: date) -> When:
     if len(text) >= 16 and text[4] == text[7] == "-" and text[13] == ":" and text[10] in "T ":
@@ -84,9 +99,12 @@ def _parse(text: str, order: Order | None, epoch: date) -> When:
         if len(meant) == 1:
             return _with_clock(meant.pop(), found[5])
     elif found := _DAY_NAME.fullmatch(text) or _NAME_DAY.fullmatch(text):
-        return _with_clock(date(_year(found["y"]), _MONTHS.get(found["m"], 0), int(found["d"])), found[4])
+        return _with_clock(date(_year(found["y"]), MONTHS.get(found["m"], 0), int(found["d"])), found[4])
     elif found := _MONTH.fullmatch(text):
-        return When(datetime.combine(date(int(found[1]), int(found[2]), 1), time()), "month")
+        return When(datetime.combine(date(_year(found[1]), int(found[2]), 1), time()), "month")
+    elif found := _MONTH_YEAR.fullmatch(text):
+        month = MONTHS.get(found[1], 0) if found[1] else int(found[2])
+        return When(datetime.combine(date(_year(found[3]), month, 1), time()), "month")
     elif found := _UNIX.fullmatch(text):
         return When(datetime.fromtimestamp(int(text) / (1000 if found[1] else 1), UTC), "time")
     elif _SERIAL.fullmatch(text) and _SERIALS[0] <= (serial := float(text.replace(",", "."))) < _SERIALS[1]:
@@ -208,11 +226,10 @@ class OrderSurvey:
         if len(fitting) == 1:
             return fitting[0]
         row, cell, days = self._doubtful
-        options = [f"--dates {order} ({days[order]})" for order in days if order in (fitting or days)]
-        raise Refusal(
-            Text(
-                f"row {row}: {shown(cell)} is ambiguous, and the other dates do not settle whether the day or the"
-                f" month comes first. Use {' or '.join(options)}.",
-                f"第 {row} 行：{shown(cell)} 有歧义，其他日期也无法确定日和月的先后。请使用 {' 或 '.join(options)}。",
-            )
+        asked = Text(
+            f"row {row}: {shown(cell)} is ambiguous, and the other dates do not settle whether the day or the month"
+            " comes first.",
+            f"第 {row} 行：{shown(cell)} 有歧义，其他日期也无法确定日和月的先后。",
         )
+        offered = [order for order in days if order in (fitting or days)]
+        raise Question(asked, [Answer.of("dates", order, Text.same(str(days[order]))) for order in offered])

@@ -2,26 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from datetime import datetime, time
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from carbonline.models.text import Refusal, Text, shown
-from carbonline.models.units import parse_unit
 from carbonline.streams.files.context import Context
 from carbonline.streams.files.event_layout import event_kind
-from carbonline.streams.files.event_rows import RowReader
-from carbonline.streams.files.grid import as_text
+from carbonline.streams.files.event_tables import EventTable
 from carbonline.streams.files.jsonl import is_json, json_records
 from carbonline.streams.files.notes import Notes
-from carbonline.streams.files.opening import is_workbook, open_tables
+from carbonline.streams.files.opening import in_sheet, is_workbook, open_tables
+from carbonline.streams.files.questions import Answer, Choices, Question
 from carbonline.streams.files.scratch import Occurrences
-from carbonline.streams.files.stamps import Clocks
+from carbonline.streams.files.stamps import STAMPS, Clocks
 from carbonline.streams.files.tables import Style, Table
-from carbonline.streams.files.text import detect_encoding, encoding_note, raw_bytes
+from carbonline.streams.files.text import detect_encoding, encoding_note
 from carbonline.streams.records import Record
-
-_STAMPS = ("time", "start")
 
 
 class Part(NamedTuple):
@@ -45,7 +42,7 @@ class EventFile:
         self.name, self.rows_read = name, 0
         self._path, self._context, self._stack = path, context, stack
         self._notes = Notes()
-        self._tables: list[tuple[Table, Clocks]] = []
+        self._tables: list[EventTable] = []
         self._encoding = "" if is_workbook(path) else detect_encoding(path, style.encoding)
         self._json_clocks = Clocks(context, day_ends=False)
         if self._encoding and is_json(path, self._encoding):
@@ -54,31 +51,27 @@ class EventFile:
             return
         tables = open_tables(path, event_kind(context), style, stack, self._notes)
         if context.meter and len(tables) > 1 and not style.sheets:
-            sheets = ", ".join(shown(table.grid.sheet) for table in tables)
-            raise Refusal(
-                Text(
-                    f"the sheets {sheets} all hold readings. Name each that is this meter's with --sheet.",
-                    f"工作表 {sheets} 都含有读数。请用 --sheet 逐个指定属于此计量表的工作表。",
-                )
-            )
-        self._tables = [(table, self._survey_readings(table)) for table in tables]
+            raise _which_sheets([table.grid.sheet or "" for table in tables])
+        for table in tables:
+            with in_sheet(table.grid):
+                self._tables.append(EventTable(table, context, stack))
         self.parts = list(map(_part, tables))
 
     @property
     def notes(self) -> list[Text]:
         """Whole once the records have been read."""
         own = [note.at(self.name) for note in self._notes]
-        return own + [note.at(table.place(self.name)) for table, _ in self._tables for note in table.notes]
+        return own + [note.at(each.table.place(self.name)) for each in self._tables for note in each.table.notes]
 
     def records(self) -> Iterator[Record]:
         return self._table_records() if self._tables else self._json_records()
 
     def _survey_json(self) -> Part:
-        if self._context.meter or self._context.mapping.model_fields_set:
+        if self._context.meter or self._context.mapping.model_fields_set or self._context.choices != Choices():
             raise Refusal(
                 Text(
-                    "holds JSON, which has no columns. Leave out --meter and --mapping.",
-                    "内容为 JSON，没有列。请去掉 --meter 和 --mapping。",
+                    "holds JSON, which has no columns. Import it without a meter, a mapping or a choice of rows.",
+                    "内容为 JSON，没有列。导入时请不要指定计量表、列映射或筛选条件。",
                 )
             )
         count = 0
@@ -100,87 +93,29 @@ class EventFile:
                         self._notes.add(note, line)
             yield record
 
-    def _survey_readings(self, table: Table) -> Clocks:
-        context, clocks = self._context, Clocks(self._context, day_ends=True)
-        reader, unused = RowReader(table, context), Notes()
-        named: set[str] = set()
-        checked, whole_days = None, True
-        for layout, row in table.body():
-            if not layout.meters and "meter" not in layout.columns and "meter" not in reader.defaults:
-                continue
-            if layout is not checked:
-                checked = layout
-                for meter, column in layout.meters.items():
-                    self._check_unit(meter, layout.name(column), layout.units.get(column))
-            if context.meter and not row.problem and (cell := row.cell(layout.columns.get("meter"))) != "":
-                named.add(context.spell(context.plant, "meter", as_text(cell)))
-                self._check_one_meter(named)
-            for fields in reader.events(layout, row, unused):
-                if isinstance(fields, Text):
-                    continue
-                for key in _STAMPS:
-                    if stamps := clocks.of(fields, key, fields.get(key)):
-                        stamps.see(fields[key], fields.get("value"))
-                        whole_days &= key == "time" and fields[key].time() == time()
-        if checked and whole_days and context.plant:
-            meters = context.plant.meters
-            for meter in (m for m in checked.meters if meters[m].kind != "register" and meters[m].stamps == "end"):
-                table.notes.add(
-                    Text(
-                        f"{meter}: a date without a time is its 00:00, and so ends the day before. If each value is"
-                        ' its own day\'s use, set stamps = "start" for this meter.',
-                        f"{meter}：不带时刻的日期按 00:00 读取，即前一天的结束。"
-                        '若数值是当天的用量，请设置 stamps = "start"。',
-                    )
-                )
-        return clocks
-
-    def _check_unit(self, meter: str, header: str, unit: str | None) -> None:
-        own = self._context.plant.meters[meter].unit if self._context.plant else None
-        if unit and own and (unit == "%" or parse_unit(unit).base != parse_unit(own).base):
-            raise Refusal(
-                Text(
-                    f"column {shown(header)} is in {unit}, and {meter} measures {own}. Check the column and the meter.",
-                    f"列 {shown(header)} 的单位是 {unit}，而 {meter} 计量 {own}。请核对列和计量表。",
-                )
-            )
-
-    def _check_one_meter(self, named: set[str]) -> None:
-        others = named - {self._context.meter}
-        if len(named) > 1 or (self._context.plant and others & self._context.plant.meters.keys()):
-            names, meter = ", ".join(map(shown, sorted(named))), self._context.meter
-            raise Refusal(
-                Text(
-                    f"its meter column names {names}, and --meter would book them all on {meter}. Leave out --meter.",
-                    f"计量表列中有 {names}，使用 --meter 会把它们都记到 {meter}。请去掉 --meter。",
-                )
-            )
-
     def _table_records(self) -> Iterator[Record]:
-        occurrences = Occurrences(self._stack)
-        for table, clocks in self._tables:
-            reader, place = RowReader(table, self._context), table.place(self.name)
-            for layout, row in table.body():
-                self.rows_read += 1
-                raw, origin = raw_bytes(row.text), f"{place} row {row.number}"
-                for index, fields in enumerate(reader.events(layout, row, table.notes)):
-                    if isinstance(fields, Text):
-                        # The quarantine tells unread events apart by their origin.
-                        own = f"{origin} reading {index + 1}" if len(layout.meters) > 1 else origin
-                        yield Record(None, own, raw, problem=fields)
-                        continue
-                    for key in _STAMPS:
-                        if stamps := clocks.of(fields, key, fields.get(key)):
-                            fields[key], note = stamps.resolve(fields[key])
-                            table.notes.add(note, row.number)
-                    own = f"{origin} {fields['meter']}" if len(layout.meters) > 1 else origin
-                    yield Record(fields, own, raw, occurrence=occurrences)
+        occurrences, before = Occurrences(self._stack), 0
+        for table in self._tables:
+            for record in table.records(self.name, occurrences):
+                self.rows_read = before + table.rows_read
+                yield record
+            self.rows_read = before = before + table.table.count
+
+
+def _which_sheets(sheets: list[str]) -> Question:
+    listed = ", ".join(map(shown, sheets))
+    asked = Text(
+        f"the sheets {listed} all hold readings. Which are this meter's?",
+        f"工作表 {listed} 都含有读数。哪些属于此计量表？",
+    )
+    every = Answer(Text("all of them", "全部"), tuple(("sheets", sheet) for sheet in sheets))
+    return Question(asked, [*(Answer.of("sheets", sheet) for sheet in sheets), every])
 
 
 def _json_stamps(fields: Any) -> list[tuple[str, datetime]]:
     found = []
     if isinstance(fields, dict) and fields.get("type") == "reading":
-        for key in _STAMPS:
+        for key in STAMPS:
             if isinstance(text := fields.get(key), str):
                 with suppress(ValueError):
                     found.append((key, datetime.fromisoformat(text)))
@@ -190,6 +125,10 @@ def _json_stamps(fields: Any) -> list[tuple[str, datetime]]:
 def _part(table: Table) -> Part:
     grid, layout = table.grid, table.layout
     meanings = {c: name for name, c in layout.columns.items()} | {c: f"meter {m}" for m, c in layout.meters.items()}
+    for main, each in layout.sums.items():
+        meanings |= dict.fromkeys(each.more, f"+ {meanings[main]}") | dict.fromkeys(each.less, f"- {meanings[main]}")
+    meanings |= {column: name for name, column in layout.clocks.items()}
+    meanings |= {} if layout.document is None else {layout.document: "document"}
     columns = {layout.name(column): meanings[column] for column in sorted(meanings)}
     kind = "text" if grid.delimiter else "workbook"
     return Part(
@@ -198,7 +137,7 @@ def _part(table: Table) -> Part:
         grid.encoding,
         grid.delimiter,
         grid.sheet,
-        layout.header.number,
+        layout.header.number or None,
         columns,
         table.order,
         table.mark,

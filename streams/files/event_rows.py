@@ -3,41 +3,49 @@
 import json
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta, timezone
+from datetime import timedelta
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
+from carbonline.models.days import DAY
 from carbonline.models.events import EVENT_TYPES
 from carbonline.models.exact import EXACT
 from carbonline.models.plant import Plant
+from carbonline.models.plant.meters import Meter
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.models.units import parse_unit
 from carbonline.streams.files.context import Context
-from carbonline.streams.files.dates import When, at_clock, is_clock
 from carbonline.streams.files.event_layout import DATES, NUMBERS, sheet_type
-from carbonline.streams.files.grid import Cell, Row, as_text, fold, narrow, plain
-from carbonline.streams.files.headers import Layout, is_unit
+from carbonline.streams.files.grid import BLANKS, Cell, Row, as_text, fold, narrow, plain
+from carbonline.streams.files.header_units import base_of, is_unit
+from carbonline.streams.files.headers import Layout
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.numbers import not_a_number
+from carbonline.streams.files.row_times import TimeReader, Times
 from carbonline.streams.files.tables import Table
 from carbonline.streams.files.words import KEYWORDS, keyword
 
 Fields = dict[str, Any]
 
-_BLANKS = frozenset({"", "-", "--", "—", "——", "–", "/", "－", "／"})
 _FIXED_UNITS = {"mass_kg": "kg", "distance_km": "km", "hours": "h", "flash_power_w": "W"}
 _SCALES = {"万": 10**4, "亿": 10**8}
 # A table of mixed types often fills these in for every row.
 _DESCRIPTIVE = frozenset({"item", "product", "process", "stage", "batch", "supplier"})
 _FIELDS = {name: frozenset(model.model_fields) for name, model in EVENT_TYPES.items()}
 _LEG = re.compile(r"(.+?)\s*[:：]\s*(.+)")
-_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-]\d\d?)(?::?([0-5]\d))?)?", re.IGNORECASE)
 _PERCENT_OR_SHARE = Text(
     "may be a percentage or a share, which xls does not tell. Save the file as xlsx.",
     "无法从 xls 判断是百分数还是比例。请另存为 xlsx。",
 )
 _NO_VALUE = Text("has a time and no value. Fill it in, or remove the row.", "有时间但没有读数。请补填或删除该行。")
+_NOT_ENERGY = Text(
+    "is a unit of power, and power is not energy. Give the energy used.", "是功率单位，功率不是电量。请填写用电量。"
+)
+_EMPTY = Text("empty cells were not read as zero.", "空白单元格未读取，也未按 0 计。")
+_TOUCHING = Text(
+    "its last day is the first of the next period, and is counted there.", "其结束日即下一期的开始日，该日计入下一期。"
+)
+_SECOND = timedelta(seconds=1)
 
 
 class RowReader:
@@ -50,21 +58,30 @@ class RowReader:
             field: {fold(theirs): ours for theirs, ours in words.items()}
             for field, words in context.mapping.values.items()
         }
+        self.times = TimeReader(table)
+        self.unit: str | None = None  # where a column that describes the series states it
+        self.step: timedelta | None = None  # between the rows of a table that gives only their starts
+        self.former: Fields | None = None  # the last event as version 0.1 read it, where that differs
 
-    def events(self, layout: Layout, row: Row, notes: Notes) -> Iterator[Fields | Text]:
+    def events(self, layout: Layout, row: Row, notes: Notes, sign: int = 1) -> Iterator[Fields | Text]:
         """Each event of a row, or why it cannot be read."""
+        self.former = None
         try:
             if row.problem:
                 raise Refusal(row.problem)
-            cells = self._cells(layout, row)
-            if not layout.meters:
-                yield self._event(layout, cells, notes, row.number)
+            if row.part and all(row.cell(c) in BLANKS for c in (*layout.meters.values(), layout.amount)):
+                notes.add(_EMPTY, row.number)
                 return
-            common = self._times(layout, cells) | {k: as_text(cells[k]) for k in ("source", "plant") if k in cells}
+            cells = self._cells(layout, row)
+            times = self.times.read(layout, row, cells)
+            if not layout.meters:
+                yield self._event(layout, row, cells, times, notes, sign)
+                return
+            common: Fields = {name: as_text(cells[name]) for name in ("source", "plant", "unit") if name in cells}
         except Refusal as refusal:
             yield refusal.text
             return
-        blank = [meter for meter, column in layout.meters.items() if row.cell(column) in _BLANKS]
+        blank = [meter for meter, column in layout.meters.items() if self._is_blank(layout, row, column)]
         if len(blank) == len(layout.meters):
             yield _NO_VALUE
             return
@@ -73,42 +90,91 @@ class RowReader:
                 notes.add(Text(f"no value for {meter}.", f"{meter} 没有读数。"), row.number)
                 continue
             fields = {**common, "type": "reading", "meter": meter}
-            if "unit" in cells:
-                fields["unit"] = as_text(cells["unit"])
             try:
-                self._amount(fields, "value", row.cell(column), layout.units.get(column))
-                yield self._reading(fields)
+                self._summed(fields, "value", layout, row, column, row.cell(column))
+                if sign < 0:
+                    fields["value"] = -fields["value"]
+                yield self._reading(fields, layout, row, times, notes)
             except Refusal as refusal:
-                yield refusal.text.at(layout.name(column))
+                yield refusal.text.at(row.part or layout.name(column))
+
+    @staticmethod
+    def _is_blank(layout: Layout, row: Row, column: int) -> bool:
+        others = layout.sums[column].more if column in layout.sums else ()
+        return row.cell(column) in BLANKS and all(row.cell(other) in BLANKS for other in others)
 
     def _cells(self, layout: Layout, row: Row) -> dict[str, Cell]:
-        cells = self.defaults | {f: cell for f, c in layout.columns.items() if (cell := row.cell(c)) not in _BLANKS}
+        cells = self.defaults | {f: cell for f, c in layout.columns.items() if (cell := row.cell(c)) not in BLANKS}
         for field in self.words.keys() & cells.keys():
             cells[field] = self.words[field].get(fold(as_text(cells[field])), cells[field])
+        if layout.implied_type:
+            cells.setdefault("type", layout.implied_type)
+        if "unit" in self.defaults and layout.amount in layout.units and row.cell(layout.columns.get("unit")) in BLANKS:
+            del cells["unit"]
         return cells
 
-    def _event(self, layout: Layout, cells: dict[str, Cell], notes: Notes, row: int) -> Fields:
-        fields = self._times(layout, cells)
+    def _event(self, layout: Layout, row: Row, cells: dict[str, Cell], times: Times, notes: Notes, sign: int) -> Fields:
+        fields: Fields = {}
         plant = self.context.plant_of(cells)
         for field, cell in cells.items():
             if field not in DATES and field not in NUMBERS:
                 fields[field] = self._text(plant, field, as_text(cell))
         if "meter" in fields:
             fields.setdefault("type", "reading")
+        if layout.sums and any(row.cell(c) not in BLANKS for each in layout.sums.values() for c in each.columns):
+            cells.setdefault("quantity" if "quantity" in layout.columns else "value", "")
         for field, cell in cells.items():
             if field in NUMBERS:
                 try:
-                    self._amount(fields, field, cell, layout.units.get(layout.columns.get(field, -1)))
+                    self._summed(fields, field, layout, row, layout.columns.get(field, -1), cell)
                 except Refusal as refusal:
-                    raise refusal.at(field) from None
+                    raise refusal.at(row.part or field) from None
         kind = fields.get("type")
         if kind not in _FIELDS:
-            return fields
+            return times.fields | fields
         _reshape(fields, kind)
         for field in sorted((fields.keys() & _DESCRIPTIVE) - _FIELDS[kind]):
             del fields[field]
-            notes.add(Text(f"{field} was not read, as {kind} has none.", f"{kind} 没有 {field} 字段，未读取。"), row)
-        return self._reading(fields) if kind == "reading" else fields
+            notes.add(
+                Text(f"{field} was not read, as {kind} has none.", f"{kind} 没有 {field} 字段，未读取。"), row.number
+            )
+        if sign < 0:
+            fields |= {name: -fields[name] for name in ("quantity", "value") if name in fields}
+        if kind == "reading":
+            return self._reading(fields, layout, row, times, notes)
+        if kind == "energy" and base_of(fields.get("unit")) == "kW":
+            raise Refusal(_NOT_ENERGY.at(f"unit {shown(fields['unit'])}"))
+        if kind == "stock":
+            return _counted(times) | fields
+        if layout.added_unit is not None and "unit" in self.defaults and fields.get("unit") != self.defaults["unit"]:
+            self.former = times.fields | fields | {"unit": self.defaults["unit"]}
+        if times.in_days:
+            series = kind, fields.get("product"), fields.get("process"), fields.get("item")
+            return self._within(fields, times, self.times.settled(times, series, metered=False), notes, row)
+        return times.fields | fields
+
+    def _within(self, fields: Fields, given: Times, meant: Times, notes: Notes, row: Row) -> Fields:
+        if meant != given:
+            self.former = self.former or given.fields | fields
+            notes.add(_TOUCHING, row.number)
+        return meant.fields | fields
+
+    def _summed(self, fields: Fields, field: str, layout: Layout, row: Row, column: int, cell: Cell) -> None:
+        unit = layout.units.get(column) or (self.unit if field in ("quantity", "value") else None)
+        if column not in layout.sums:
+            self._amount(fields, field, cell, unit)
+            return
+        more, less, _ = layout.sums[column]
+        # A count that is left empty is not a count of zero.
+        meter = self._meter(fields)
+        counts = meter is not None and (meter.kind == "register" or bool(less))
+        total = Decimal()
+        for other in (column, *more, *less):
+            unused = self.table.grid.sample is not None and not self.table.grid.sample.content(other)
+            if row.cell(other) not in BLANKS or (counts and not unused):
+                self._amount(fields, field, row.cell(other), layout.units.get(other) or unit)
+                total = EXACT.add(total, -fields[field] if other in less else fields[field])
+        fields[field] = total
 
     def _text(self, plant: Plant | None, field: str, text: str) -> object:
         if field in KEYWORDS:
@@ -162,62 +228,41 @@ class RowReader:
             raise _two_units(unit, fields["unit"])
         fields[field] = number
 
-    def _reading(self, fields: Fields) -> Fields:
-        """Leave out the meter's own unit, so that the reading is the same one as when the meter sends it."""
+    def _meter(self, fields: Fields) -> Meter | None:
         plant = self.context.plant_of(fields)
-        meter = plant.meters.get(fields.get("meter", "")) if plant else None
-        if meter and "unit" in fields and parse_unit(fields["unit"]).symbol == meter.unit:
+        return plant.meters.get(fields.get("meter", "")) if plant else None
+
+    def _reading(self, fields: Fields, layout: Layout, row: Row, times: Times, notes: Notes) -> Fields:
+        """Leave out the meter's own unit, so that the reading is the same one as when the meter sends it."""
+        meter = self._meter(fields)
+        if meter is None:
+            return times.fields | fields
+        if "unit" in fields and parse_unit(fields["unit"]).symbol == meter.unit:
             del fields["unit"]
-        if meter and meter.kind == "register":
-            fields.pop("start", None)
+        if layout.open_ended and times.time is None and times.start is not None:
+            length = timedelta(minutes=meter.interval_minutes) if meter.interval_minutes else self.step
+            length = DAY if times.grain == "day" and length is None else length
+            has_length = meter.kind != "register" and length is not None
+            times = Times(times.start + length, times.start) if has_length and length else Times(times.start)
+        elif row.part and times.grain == "day" and times.time and times.start is None and meter.kind != "register":
+            times = Times(times.time + DAY, times.time)
+        if times.in_days:
+            fields = self._within(fields, times, self.times.settled(times, fields["meter"], metered=True), notes, row)
+        elif times.start and meter.kind != "register" and times.closed != times:
+            self.former, fields = times.fields | fields, times.closed.fields | fields
+        else:
+            fields = times.fields | fields
+        if meter.kind == "register":
+            for each in (fields, self.former or {}):
+                each.pop("start", None)
         return fields
 
-    def _times(self, layout: Layout, cells: dict[str, Cell]) -> Fields:
-        times: Fields = {}
-        try:
-            day = self._when(layout, cells, "date", None)
-        except Refusal:
-            # Beside a whole time, a column such as "month" may hold anything.
-            if "time" not in cells or is_clock(cells["time"]):
-                raise
-            day = None
-        start = self._when(layout, cells, "start", day)
-        end = self._when(layout, cells, "end", day)
-        when = end or self._when(layout, cells, "time", day) or day
-        if when is not None:
-            # "August" and "until 31 August" both run to the end of that day.
-            times["time"] = when.end if end or when.grain == "month" else when.moment
-            if when.grain == "month":
-                times["start"] = when.moment
-        if start is not None:
-            times["start"] = start.moment
-            if day and end and is_clock(cells["end"]) and _before(end.moment, start.moment):
-                times["time"] += timedelta(days=1)
-        return times
 
-    def _when(self, layout: Layout, cells: dict[str, Cell], field: str, day: When | None) -> When | None:
-        if field not in cells:
-            return None
-        try:
-            when = (day and at_clock(day, cells[field])) or self.table.when(cells[field])
-        except Refusal as refusal:
-            raise refusal.at(field) from None
-        zone = _zone_in(layout.header.cell(layout.columns.get(field)))
-        return when._replace(moment=when.moment.replace(tzinfo=zone)) if zone and not when.moment.tzinfo else when
-
-
-def _before(one: datetime, other: datetime) -> bool:
-    return one.replace(tzinfo=None) < other.replace(tzinfo=None)
-
-
-@lru_cache(maxsize=64)
-def _zone_in(header: Cell) -> timezone | None:
-    """As in `Time (UTC)` or `时间 UTC+8`."""
-    found = _UTC.search(plain(as_text(header)))
-    if found is None or abs(int(found[1] or 0)) > 14:
-        return None
-    offset = timedelta(hours=abs(int(found[1] or 0)), minutes=int(found[2] or 0))
-    return timezone(-offset if (found[1] or "").startswith("-") else offset)
+def _counted(times: Times) -> Fields:
+    """Stock is counted at the end of the day or the month that a row names."""
+    if times.time is None or times.grain == "time":
+        return Times(times.time).fields
+    return {"time": times.time + (DAY if times.start is None and times.grain == "day" else timedelta()) - _SECOND}
 
 
 def _reshape(fields: Fields, kind: str) -> None:

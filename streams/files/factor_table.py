@@ -9,12 +9,12 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from carbonline.models.days import DAY
-from carbonline.models.factors import Factor
+from carbonline.models.factors import Factor, not_a_factor_unit, parse_factor_unit
 from carbonline.models.mistakes import explain
-from carbonline.models.text import Refusal, Text
+from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
-from carbonline.streams.files.grid import Cell, Grid, Row, as_text, narrow
-from carbonline.streams.files.headers import Layout
+from carbonline.streams.files.grid import Cell, Grid, Row, as_text, narrow, plain
+from carbonline.streams.files.headers import Layout, Sum, is_unit
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.numbers import not_a_number
 from carbonline.streams.files.opening import open_tables
@@ -26,6 +26,11 @@ _NUMBERS = frozenset({"value", "recycled_value", "tir", "ter", "ger", "uncertain
 _DATES = frozenset({"valid_from", "valid_until"})
 _KNOWN = spellings({name: FACTOR_HEADERS.get(name, "") for name in Factor.model_fields})
 _PROSE = ("source", "note", "licence", "name", "name_zh")
+_FACTORS = ("value", "recycled_value")
+_GAS_MASS = re.compile(
+    r"(?<![a-z])(?:[km]?g|t|lbs?|(?:metric )?ton(?:ne)?s?|千克|克|吨)\s*(?:co2|ch4|n2o|sf6|二氧化碳)", re.I
+)
+_NOT_THE_FACTOR = re.compile(r"再生|recycled|e of (?:co2|ch4|n2o)", re.IGNORECASE)
 _MOST_MISTAKES = 200
 
 
@@ -53,8 +58,19 @@ def read_factors(path: Path, name: str | None = None, style: Style | None = None
 
 def _locate(row: Row, _: Grid) -> Layout:
     layout = Layout(row)
-    layout.recognise(_KNOWN, _NUMBERS, ())
-    if absent := ", ".join(name for name in _REQUIRED if name not in layout.columns):
+    gases = _gas_columns(layout)
+    layout.recognise(_KNOWN, _NUMBERS, gases)
+    if gases and "value" not in layout.columns:
+        layout.columns["value"] = gases[0]
+        layout.sums[gases[0]] = Sum(more=tuple(gases[1:]))
+    for column in [*gases, *(layout.columns[name] for name in _FACTORS if name in layout.columns)]:
+        unit, doubt = _unit_in(layout.name(column))
+        if unit:
+            layout.units[column] = unit
+        elif doubt:
+            layout.mistakes.append(not_a_factor_unit(doubt))
+    has_unit = "/" in layout.units.get(layout.columns.get("value", -1), "")
+    if absent := ", ".join(n for n in _REQUIRED if n not in layout.columns and not (n == "unit" and has_unit)):
         layout.missing.append(
             Text(
                 f"has no column for {absent}. A factor table needs item, value, unit and source.",
@@ -66,6 +82,34 @@ def _locate(row: Row, _: Grid) -> Layout:
     return layout
 
 
+def _unit_in(header: str) -> tuple[str | None, str | None]:
+    """The factor's unit that a header states, or its `kg CO2e` alone; else what only looks like one."""
+    text = plain(header)
+    found = _GAS_MASS.search(text)
+    if found is None:
+        brackets = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
+        return None, next((part for part in brackets if "/" in part or is_unit(part)), None)
+    unit = re.sub(r"(?i)(?:\s*(?:/|per)\s*(?:unit|单位))?\s*$", "", text[found.start() :].rstrip(" )]"))
+    unit += ")" * (unit.count("(") - unit.count(")"))
+    unit = unit if "/" in unit else re.sub(r"(?i)\s+per\s+", "/", unit, count=1)
+    try:
+        parse_factor_unit(unit if "/" in unit else f"{unit}/kg")
+    except Refusal:
+        return None, unit
+    return (None, header) if re.search(r"[万千百]\s*$|10\^?-?\d+\s*$|000\s*$", text[: found.start()]) else (unit, None)
+
+
+def _gas_columns(layout: Layout) -> list[int]:
+    """Those headed by a unit: the one in CO2e, or else one for each gas. The gases' shares of the CO2e are not read."""
+    names = {column: layout.name(column) for column in layout.unused}
+    units = {c: unit for c, name in names.items() if (unit := _unit_in(name)[0]) and not _NOT_THE_FACTOR.search(name)}
+    gases = {column: parse_factor_unit(unit if "/" in unit else f"{unit}/kg").gas for column, unit in units.items()}
+    totals = [column for column, gas in gases.items() if gas == "CO2e"]
+    if len(totals) > 1:
+        layout.mistakes.append(layout.twice("value", *totals[:2]))
+    return totals[:1] or list(gases)
+
+
 def _factors(tables: list[Table], name: str) -> list[Factor]:
     by_slot: dict[object, tuple[Factor, str]] = {}
     mistakes: list[Text] = []
@@ -73,17 +117,10 @@ def _factors(tables: list[Table], name: str) -> list[Factor]:
         for layout, row in table.body():
             place = f"{table.place(name)} row {row.number}"
             try:
-                factor = _factor(table, layout, row)
-                first, where = by_slot.setdefault(factor.slot, (factor, place))
-                if first != factor:
-                    raise Refusal(
-                        Text(
-                            f"{factor.item} already has another factor from the same day, in {where}. Keep one, or"
-                            " give each its valid_from.",
-                            f"{factor.item} 在 {where} 已有生效日期相同的另一个因子。"
-                            "请只保留一个，或分别填写 valid_from。",
-                        )
-                    )
+                for factor in _factors_of(table, layout, row):
+                    first, where = by_slot.setdefault(factor.slot, (factor, place))
+                    if first != factor:
+                        raise Refusal(_given_twice(factor.item, where))
             except Refusal as refusal:
                 mistakes += [reason.at(place) for reason in refusal.reasons]
     if len(mistakes) > _MOST_MISTAKES:
@@ -94,16 +131,55 @@ def _factors(tables: list[Table], name: str) -> list[Factor]:
     return [factor for factor, _ in by_slot.values()]
 
 
-def _factor(table: Table, layout: Layout, row: Row) -> Factor:
+def _given_twice(item: str, where: str) -> Text:
+    return Text(
+        f"{item} already has another factor from the same day, in {where}. Keep one, or give each its valid_from.",
+        f"{item} 在 {where} 已有生效日期相同的另一个因子。请只保留一个，或分别填写 valid_from。",
+    )
+
+
+def _factors_of(table: Table, layout: Layout, row: Row) -> list[Factor]:
     if row.problem:
         raise Refusal(row.problem)
+    main = layout.columns["value"]
+    columns = [main, *(layout.sums[main].more if main in layout.sums else ())]
+    return [_factor(table, layout, row, column) for column in [c for c in columns if row.cell(c) != ""] or [main]]
+
+
+def _unit_of(stated: str, given: str) -> str:
+    """From the header's unit, and the row's. `kg CO2e` over a column and `kWh` in a row are kg CO2e/kWh."""
+    unit = stated if "/" in stated else f"{stated}/{given}"
+    try:
+        own = parse_factor_unit(given)
+    except Refusal:
+        own = None
+    if own is None and (not given or "/" not in stated):
+        return unit
+    headed = parse_factor_unit(stated if "/" in stated else f"{stated}/{re.split('/|(?i: per )', given)[-1]}")
+    if headed != (own or parse_factor_unit(f"{stated.partition('/')[0]}/{given}")):
+        raise Refusal(
+            Text(
+                f"is {shown(given)} in the row and {shown(stated)} in the header. Keep the one that is meant.",
+                f"该行为 {shown(given)}，而表头为 {shown(stated)}。请只保留正确的单位。",
+            )
+        )
+    return given if own else unit
+
+
+def _factor(table: Table, layout: Layout, row: Row, value_column: int) -> Factor:
     fields, unread = {}, {}
-    for field, column in layout.columns.items():
+    for field, column in (layout.columns | {"value": value_column}).items():
         if (cell := row.cell(column)) != "":
             try:
                 fields[field] = _value(table, field, cell)
             except Refusal as refusal:
                 unread[field] = refusal.text.at(field)
+    for field, column in (("value", value_column), ("recycled_value", layout.columns.get("recycled_value", -1))):
+        if column in layout.units and field in fields:
+            try:
+                fields["unit"] = _unit_of(layout.units[column], str(fields.get("unit", "")))
+            except Refusal as refusal:
+                unread["unit"] = refusal.text.at("unit")
     try:
         factor = Factor.model_validate(fields)
     except ValidationError as error:

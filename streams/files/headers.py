@@ -4,17 +4,29 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from carbonline.models.text import Text, shown
-from carbonline.models.units import names_a_unit
-from carbonline.streams.files.grid import LONGEST_NAME, Row, as_text, fold, plain
+from carbonline.models.units import meanings_of
+from carbonline.streams.files.grid import LONGEST_NAME, Heading, Row, as_text, fold
+from carbonline.streams.files.header_units import is_unit as is_unit
+from carbonline.streams.files.header_units import split_unit as split_unit
+from carbonline.streams.files.header_units import stated_in
+from carbonline.streams.files.questions import Answer, Question
 
-_BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
-# Where a unit may begin: after a separator, where the script or the case changes, or at a Chinese prefix.
-_WORD_START = re.compile(r"(?<=[\s_/,])|(?<=[\u4e00-\u9fff])(?=[A-Za-z万千兆])|(?<=[a-z]{2})(?=[MG]Wh|k?Wh)")
-_SCALE = re.compile(r"[万千百亿]|000|10\^|[x×]\s*10|thousand|million|\b(?:tons?|mt|miles?|mi)\b", re.IGNORECASE)
-_LOOSE_SCALE = re.compile(r"[万千百亿]$|[x×*]\s*10+\b|10\^|thousand|million", re.IGNORECASE)
 _TWO_LANGUAGES = re.compile(r"[\u4e00-\u9fff]+|[^\u4e00-\u9fff/]+")
+
+
+class Sum(NamedTuple):
+    """The other columns that go into a column's amount."""
+
+    more: tuple[int, ...] = ()
+    less: tuple[int, ...] = ()
+    parts: tuple[int, ...] = ()  # those that it must be the sum of
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return *self.more, *self.less, *self.parts
 
 
 @dataclass
@@ -25,13 +37,55 @@ class Layout:
     units: dict[int, str] = field(default_factory=dict)  # stated in or around the header, by column
     missing: list[Text] = field(default_factory=list)  # why this row is not the header
     mistakes: list[Text] = field(default_factory=list)  # why it cannot be used, although it is
+    question: Question | None = None  # what must be answered before it can be used
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # by field: columns that could each be it
+    sums: dict[int, Sum] = field(default_factory=dict)  # by column
+    clocks: dict[str, int] = field(default_factory=dict)  # the times of day of `start` and `end`
+    span: str | None = None  # the field whose cells hold both ends of a period
+    open_ended: bool = False  # rows give an interval's start and not its end
+    duration: int | None = None
+    document: int | None = None  # the number of a row's slip
+    ratio: int | None = None
+    returns: list[int] = field(default_factory=list)  # quantities that were given back, and are not taken off
+    added_unit: int | None = None  # a unit column under an export's own name
+    implied_type: str | None = None  # by the header, where neither a column nor the mapping gives one
+    chosen: set[int] = field(default_factory=set)  # the columns that rows are kept, skipped or negated by
+    ignored: set[int] = field(default_factory=set)
+
+    def ask(self, question: Question) -> None:
+        self.question = self.question or question
+
+    def names(self, column: int) -> list[str]:
+        """The whole header, then each of its rows from the lowest up."""
+        cell = self.header.cell(column)
+        parts = reversed(cell.parts) if isinstance(cell, Heading) else ()
+        return list(dict.fromkeys([self.name(column), *(" ".join(part[:LONGEST_NAME].split()) for part in parts)]))
+
+    def role(self, column: int) -> str | None:
+        cell = self.header.cell(column)
+        return cell.field if isinstance(cell, Heading) else None
+
+    @property
+    def amount(self) -> int | None:
+        return self.columns.get("quantity", self.columns.get("value"))
+
+    @property
+    def subject(self) -> int | None:
+        """The column that says what a row's amount is of."""
+        return self.columns.get("item", self.columns.get("product"))
+
+    @property
+    def is_metered(self) -> bool:
+        return bool(self.meters) or "meter" in self.columns
 
     def name(self, column: int) -> str:
         return " ".join(as_text(self.header.cell(column))[:LONGEST_NAME].split())
 
     @property
     def used(self) -> set[int]:
-        return {*self.columns.values(), *self.meters.values()}
+        summed = (column for each in self.sums.values() for column in each.columns)
+        beside = (column for column in (self.duration, self.document) if column is not None)
+        return {*self.columns.values(), *self.meters.values(), *self.clocks.values(), *summed, *beside}
 
     @property
     def unused(self) -> list[int]:
@@ -43,6 +97,7 @@ class Layout:
         cells = self.header.cells
         for key in (str, fold, lambda name: fold(split_unit(name)[0])):
             found = [column for column in range(len(cells)) if key(self.name(column)) == key(wanted)]
+            found = found or [c for c in range(len(cells)) if key(wanted) in map(key, self.names(c)[1:])]
             if len(found) > 1:
                 self.mistakes.append(self.twice(wanted, found[0], found[1]))
             if found:
@@ -58,31 +113,47 @@ class Layout:
 
     def recognise(self, known: Mapping[str, tuple[str, int]], exact: Collection[str], skip: Collection[int]) -> None:
         """Give the free columns their fields. For the `exact` fields, two candidates are one too many."""
+        self.guess(known, exact, skip)
+        self.refuse_rivals()
+
+    def refuse_rivals(self) -> None:
+        self.mistakes += [self.twice(name, *columns[:2]) for name, columns in self.rivals.items()]
+        self.rivals = {}
+
+    def guess(self, known: Mapping[str, tuple[str, int]], exact: Collection[str], skip: Collection[int]) -> None:
+        """`recognise`, leaving it to the caller to choose among `rivals`."""
         found: dict[str, list[tuple[int, int]]] = {}
         for column in self.unused:
-            meaning = next((known[key] for key in _keys(self.name(column)) if key in known), None)
+            meaning = next((known[key] for name in self.names(column) for key in _keys(name) if key in known), None)
             if meaning and meaning[0] not in self.columns and column not in skip:
                 found.setdefault(meaning[0], []).append((meaning[1], column))
         for name, candidates in found.items():
             (rank, column), *others = sorted(candidates)
             self.columns[name] = column
             if others and (others[0][0] == rank or (rank and name in exact)):
-                self.mistakes.append(self.twice(name, column, others[0][1]))
+                self.rivals[name] = [column, *(other for _, other in others)]
 
-    def read_unit(self, column: int) -> None:
-        """Take a number column's unit from its header."""
+    def read_unit(self, column: int, answer: str | None = None, likely: str | None = None) -> None:
+        """Take a number column's unit from its header. `answer` stands in for one that is not clear."""
         name = self.name(column)
-        bare, unit = split_unit(name)
+        unit, doubt = stated_in(name)
         if unit:
             self.units[column] = unit
-        others = [part for part in _BRACKETS.findall(plain(name)) if not unit or unit not in part]
-        if _LOOSE_SCALE.search(bare) or any(map(_SCALE.search, others)):
-            self.mistakes.append(
-                Text(
-                    f"the unit in {shown(name)} is not known. Write one such as kg, t, kWh or 万kWh.",
-                    f"无法识别 {shown(name)} 中的单位。请使用 kg、t、kWh 或 万kWh 等。",
-                )
-            )
+        elif doubt and answer:
+            self.units[column] = answer
+        elif doubt:
+            self.unclear_unit(name, doubt, likely)
+
+    def unclear_unit(self, text: str, doubt: str, likely: str | None) -> None:
+        cause = Text(f"the unit in {shown(text)} is not known.", f"无法识别 {shown(text)} 中的单位。")
+        if likely is None:
+            remedy = Text("Write one such as kg, t, kWh or 万kWh.", "请使用 kg、t、kWh 或 万kWh 等。")
+            self.mistakes.append(Text.join([cause, remedy]))
+            return
+        asked = Text.join([cause, Text("Which unit are the numbers in?", "这些数值的单位是什么？")])
+        only_if = Text(f"only if they are in {likely}", f"仅当单位确为 {likely} 时")
+        answers = [Answer.of("unit", unit) for unit in meanings_of(doubt)] or [Answer.of("unit", likely, only_if)]
+        self.ask(Question(asked, answers))
 
     def check_spelling(self, fields: Collection[str], skip: Collection[int] = ()) -> None:
         """A misspelt optional column would be left out, and change the result."""
@@ -97,29 +168,6 @@ class Layout:
                         f"无法识别列 {name}。是否应为 {meant!r}？如果不是，请改用差别更明显的列名。",
                     )
                 )
-
-
-def is_unit(text: str) -> bool:
-    return text == "%" or names_a_unit(text)
-
-
-def split_unit(header: str) -> tuple[str, str | None]:
-    """`用电量（万kWh）` and `Usage_kWh` as a name and a unit."""
-    text = plain(header)
-    inside = (re.sub(r"^(?:单位|unit|in )\s*:?", "", part.strip()) for part in _BRACKETS.findall(text))
-    name, unit = _BRACKETS.sub(" ", text).strip(), next(filter(is_unit, inside), None)
-    if unit is None:
-        # The longest ending first, so that `k Wh` and `万 kWh` are not cut short.
-        for start in (0, *(found.start() for found in _WORD_START.finditer(name))):
-            ending = name[start:].replace("_", " ").strip()
-            # A single letter is more often a name, as in "Line M".
-            if (
-                ending.casefold() not in ("to", "st", "set", "item", "meter")
-                and (len(ending) > 1 or (start and (not ending.isascii() or name[start - 1] == "/")))
-                and is_unit(ending)
-            ):
-                return name[:start].rstrip(" _/,") or name, ending
-    return name, unit
 
 
 def _keys(header: str) -> Iterator[str]:

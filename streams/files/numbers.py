@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from decimal import Decimal
 from typing import Literal
 
 from carbonline.models.text import Refusal, Text, shown
+from carbonline.models.units import names_a_unit
 from carbonline.streams.files.grid import Cell, as_text, plain
 from carbonline.streams.files.merges import Repeated
+from carbonline.streams.files.questions import Answer, Question
 
 Mark = Literal["point", "comma"]
 
@@ -20,13 +23,18 @@ _PLAIN: dict[Mark, dict[int, int | None]] = {
     "point": str.maketrans("", "", ",'’ "),
     "comma": str.maketrans(",", ".", ".'’ "),
 }
+# Accounts write a negative number as 500- or (500).
+_NEGATIVE = re.compile(r"\(\s*(\d[^()]*?)\s*\)\s*(\D*)|(\d[\d.,'’ ]*?)\s*[-−](\s+\D+|)")
 _LONGEST = 100
 
 
 def _split(text: str) -> tuple[str, str, str]:
     """Digits, exponent, and what follows them."""
     # An apostrophe in front is how Excel keeps a number as text.
-    parts = _PARTS.fullmatch(plain(text).removeprefix("'")) if len(text) <= _LONGEST else None
+    text = plain(text).removeprefix("'") if len(text) <= _LONGEST else ""
+    if negative := _NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[3]} {negative[2] or negative[4] or ''}".strip()
+    parts = _PARTS.fullmatch(text)
     return (parts[1].replace("−", "-"), parts[2] or "", parts[3]) if parts else ("", "", "")
 
 
@@ -49,6 +57,22 @@ def read_number(cell: Cell, mark: Mark) -> tuple[Decimal, str]:
     if rest == "%" and _FORMS["point"].fullmatch(digits):
         return Decimal(digits.translate(_PLAIN["point"]) + exponent), rest
     raise not_a_number(cell, mark)
+
+
+def is_number(text: str) -> bool:
+    """With either decimal mark, and perhaps a unit or a currency sign."""
+    digits, _, rest = _split(text.lstrip("$€£¥￥ "))
+    return any(form.fullmatch(digits) for form in _FORMS.values()) and (
+        rest in ("", "%", "万", "元", "€") or names_a_unit(rest)
+    )
+
+
+def roughly(cell: Cell) -> Decimal | None:
+    """For a first look, before the table's decimal mark is known."""
+    for mark in _FORMS:
+        with suppress(Refusal):
+            return read_number(cell, mark)[0]
+    return None
 
 
 def not_a_number(cell: Cell, mark: Mark) -> Refusal:
@@ -97,14 +121,12 @@ class MarkSurvey:
             if chinese or delimiter == ",":
                 return "point", Text(
                     f"The comma in {shown(cell)} (row {row}) is read as a thousands separator. If it is a decimal"
-                    " mark, use --decimal comma.",
-                    f"{shown(cell)}（第 {row} 行）中的逗号按千位分隔符读取。若为小数点，请使用 --decimal comma。",
+                    " mark, set the decimal mark to comma.",
+                    f"{shown(cell)}（第 {row} 行）中的逗号按千位分隔符读取。若为小数点，请将小数点符号指定为逗号。",
                 )
-        raise Refusal(
-            Text(
-                f"row {row}: {shown(cell)} may have a decimal mark or a thousands separator, and the other numbers"
-                " do not settle which. Use --decimal point or --decimal comma.",
-                f"第 {row} 行：{shown(cell)} 中的符号可能是小数点，也可能是千位分隔符，其他数字无法确定。"
-                "请使用 --decimal point 或 --decimal comma。",
-            )
+        asked = Text(
+            f"row {row}: {shown(cell)} may have a decimal mark or a thousands separator, and the other numbers do not"
+            " settle which.",
+            f"第 {row} 行：{shown(cell)} 中的符号可能是小数点，也可能是千位分隔符，其他数字无法确定。",
         )
+        raise Question(asked, [Answer.of("decimal", mark) for mark in _FORMS])

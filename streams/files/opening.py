@@ -1,6 +1,7 @@
 """Open a file as tables: its format, its sheets, and where each header stands."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from pathlib import Path
 
@@ -22,11 +23,18 @@ def is_workbook(path: Path) -> bool:
 def open_tables(path: Path, kind: Kind, style: Style, stack: ExitStack, notes: Notes) -> list[Table]:
     """A text file's table, or one for each sheet. The content decides the format, whatever the file's name."""
     if not is_workbook(path):
-        found = [_find_header(grid, kind) for grid in delimited_grids(path, detect_encoding(path, style.encoding))]
+        found = []
+        for grid in delimited_grids(path, detect_encoding(path, style.encoding)):
+            found.append(_find_header(grid, kind))
+            if (layout := found[-1][1]) and not layout.missing and found[-1][0].header:
+                break
         notes.add(encoding_note(found[0][0].encoding, style.encoding))
         found = [min(found, key=lambda entry: _distance(entry[1]))]
     else:
-        found = [_find_header(grid, kind) for grid in _chosen_sheets(path, style, stack, notes)]
+        found = []
+        for grid in _chosen_sheets(path, style, stack, notes):
+            with in_sheet(grid):
+                found.append(_find_header(grid, kind))
     tables = [Table(grid, kind, layout, style) for grid, layout in found if layout and not layout.missing]
     if not tables:
         raise Refusal(*_no_header(min((layout for _, layout in found), key=_distance, default=None)))
@@ -35,12 +43,17 @@ def open_tables(path: Path, kind: Kind, style: Style, stack: ExitStack, notes: N
             name = shown(grid.sheet)
             notes.add(Text.join([Text(f"Sheet {name} was not read:", f"工作表 {name} 未读取："), layout.missing[0]]))
     for table in tables:
-        try:
+        with in_sheet(table.grid):
             table.survey()
-        except Refusal as refusal:
-            sheet = f"[{table.grid.sheet}]" if table.grid.sheet else ""
-            raise refusal.at(sheet) from None
     return tables
+
+
+@contextmanager
+def in_sheet(grid: Grid) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise refusal.at(f"[{grid.sheet}]" if grid.sheet else "") from None
 
 
 def _chosen_sheets(path: Path, style: Style, stack: ExitStack, notes: Notes) -> list[Grid]:
@@ -59,8 +72,8 @@ def _chosen_sheets(path: Path, style: Style, stack: ExitStack, notes: Notes) -> 
     for name in (shown(grid.sheet) for grid in grids if grid.hidden):
         notes.add(
             Text(
-                f"Sheet {name} is hidden and was not read. To read it, name it with --sheet.",
-                f"工作表 {name} 已隐藏，未读取。如需读取，请用 --sheet 指定。",
+                f"Sheet {name} is hidden and was not read. To read it, ask for it by name.",
+                f"工作表 {name} 已隐藏，未读取。如需读取，请指定该工作表。",
             )
         )
     return [grid for grid in grids if not grid.hidden]
@@ -69,6 +82,9 @@ def _chosen_sheets(path: Path, style: Style, stack: ExitStack, notes: Notes) -> 
 def _find_header(grid: Grid, kind: Kind) -> tuple[Grid, Layout | None]:
     """The first row that is a header, or else the one that comes closest."""
     closest = None
+    grid = kind.reshape(grid) if kind.reshape else grid
+    if grid.header is not None:
+        return grid, kind.locate(grid.header, grid)
     for row in islice(grid.rows(), limits.ROWS_ABOVE_HEADER + 1):
         layout = kind.locate(row, grid)
         if not layout.missing:

@@ -23,7 +23,9 @@ Option = Literal[
     "overlap",
 ]
 REPEATABLE: frozenset[Option] = frozenset({"where", "skip", "negate", "ignore", "sheets"})
-EVERY_ROW = "all"
+EVERY_ROW, NO_ROW = "all", "none"
+ANY = "*"  # as a value: every cell that is not empty
+MOST_ANSWERS = 12
 
 
 class Answer(NamedTuple):
@@ -36,6 +38,11 @@ class Answer(NamedTuple):
     def of(cls, option: Option, value: str, label: Text | None = None) -> "Answer":
         return cls(label or Text.same(value), ((option, value),))
 
+    @classmethod
+    def where(cls, column: str, *values: str) -> "Answer":
+        label = Text.same(" + ".join(values)) if any(values) else Text("empty", "空白")
+        return cls(label, tuple(("where", f"{column}={value}") for value in values))
+
     @property
     def flags(self) -> str:
         return " ".join(_flag(option, value) for option, value in self.options)
@@ -44,13 +51,15 @@ class Answer(NamedTuple):
 class Question(Refusal):
     """A refusal with its answers. `asked` and the labels name no flag, for pages; `reasons` name them, for commands.
 
-    `saved` is what to write in a mapping, so that the question is not asked again.
+    `saved` is what to write in a mapping, so that the question is not asked again. `hint` is for commands alone.
     """
 
-    def __init__(self, asked: Text, answers: Iterable[Answer], saved: str = "") -> None:
-        self.asked, self.answers, self.saved = asked, tuple(answers), saved
+    def __init__(self, asked: Text, answers: Iterable[Answer], saved: str = "", hint: Text | None = None) -> None:
+        self.asked, self.answers, self.saved, self.hint = asked, tuple(answers), saved, hint
         offers = Text.join(map(_offer, self.answers), " or ", " 或 ")
         parts = [asked, Text(f"Use {offers.en}.", f"请使用 {offers.zh}。")]
+        if hint:
+            parts.append(hint)
         if saved:
             parts.append(Text(f"Or add to the mapping:\n{saved}", f"也可在列映射中添加：\n{saved}"))
         super().__init__(Text.join(parts))
@@ -59,7 +68,7 @@ class Question(Refusal):
         return self.placed(self.asked.at(place))
 
     def placed(self, asked: Text) -> "Question":
-        return Question(asked, self.answers, self.saved)
+        return Question(asked, self.answers, self.saved, self.hint)
 
 
 class Choices(NamedTuple):
@@ -67,7 +76,7 @@ class Choices(NamedTuple):
 
     where: tuple[str, ...] = ()  # COLUMN=VALUE: a row is read if each named column has one of its values
     skip: tuple[str, ...] = ()  # COLUMN=VALUE
-    negate: tuple[str, ...] = ()  # COLUMN=VALUE, or "all"
+    negate: tuple[str, ...] = ()  # COLUMN=VALUE, "all" or "none"
     ignore: tuple[str, ...] = ()  # columns that do not change what a row means
     unit: str | None = None  # of amounts whose unit the file does not state, or not clearly
     period: str | None = None  # the year or month of dates that lack it: 2025 or 2025-08
@@ -96,7 +105,7 @@ def _flag(option: Option, value: str) -> str:
 
 
 def _offer(answer: Answer) -> Text:
-    if answer.label.en == answer.label.zh and answer.options[0][1].endswith(answer.label.en):
+    if answer.label.en == answer.label.zh and answer.options[-1][1].endswith(answer.label.en.rpartition(" + ")[2]):
         return Text.same(answer.flags)
     return Text(f"{answer.flags} ({answer.label.en})", f"{answer.flags}（{answer.label.zh}）")
 

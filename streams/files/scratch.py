@@ -6,7 +6,10 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from functools import lru_cache
+from itertools import groupby, islice
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from carbonline.streams.files.grid import Row
 
@@ -29,6 +32,22 @@ class Occurrences:
             return 1
         self._database.execute("UPDATE seen SET count = count + 1 WHERE hash = ?", [content])
         return int(self._database.execute("SELECT count FROM seen WHERE hash = ?", [content]).fetchone()[0])
+
+
+class Groups:
+    """Entries by key, read back key by key."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._database = _database(stack, "entries (key TEXT, entry BLOB)")
+
+    def add(self, key: str, entry: object) -> None:
+        self._database.execute("INSERT INTO entries VALUES (?, ?)", [key, pickle.dumps(entry)])
+
+    def __iter__(self) -> Iterator[list[Any]]:
+        """At most a thousand of each."""
+        found = self._database.execute("SELECT key, entry FROM entries ORDER BY key, rowid")
+        for _, entries in groupby(found, itemgetter(0)):
+            yield [pickle.loads(entry) for _, entry in islice(entries, 1000)]
 
 
 class Strings:

@@ -21,6 +21,8 @@ REPEATED_HOUR = Text(
     "时钟回拨，已按行的顺序区分重复的一小时。",
 )
 
+STAMPS = ("time", "start")
+
 _MIDNIGHT = time()
 _HOUR = timedelta(hours=1)
 _MOST_STEPS = 64
@@ -58,6 +60,9 @@ class Stamps:
             self._backward += stamp < previous
             if (step := abs(stamp - previous)) in self._steps or len(self._steps) < _MOST_STEPS:
                 self._steps[step] += 1
+
+    def rewind(self) -> None:
+        self._folds, self._shifted = None, False
 
     def resolve(self, stamp: datetime) -> tuple[datetime, Text | None]:
         """The time that was meant, and a note if that took the order of the rows."""
@@ -154,3 +159,8 @@ class Clocks:
             interval = timedelta(minutes=minutes) if minutes else None
             self._stamps[plant.id, name, key] = Stamps(plant.zone, interval, day_ends=self._day_ends and key == "time")
         return self._stamps[plant.id, name, key]
+
+    def rewind(self) -> None:
+        """So that the stamps can be resolved once more, from the first."""
+        for stamps in self._stamps.values():
+            stamps.rewind()

@@ -44,7 +44,7 @@ EVENT_HEADERS = dict.fromkeys(sorted(EVENT_COLUMNS), "") | {
 FACTOR_HEADERS = {
     "item": "项目 物料 物料名称 名称",
     "value": "因子值 数值 排放因子 碳足迹因子 因子 factor emission_factor",
-    "unit": "单位 因子单位 units",
+    "unit": "单位 因子单位 units uom",
     "source": "来源 数据来源 因子来源",
     "valid_from": "生效日期 生效时间 起始日期",
     "boundary": "边界 系统边界",
@@ -72,6 +72,7 @@ KEYWORDS = {
         "waste": "废弃物 废物 固废",
         "byproduct": "副产品 副产物 byproducts",
         "emission": "排放 直接排放 emissions",
+        "stock": "盘点 库存 库存盘点 盘点表 期末库存 期末结存 月末库存 结存 stocktake inventory",
         "reading": "读数 抄表 readings",
         "change": "变更",
         "void": "作废",
@@ -98,10 +99,14 @@ KEYWORDS = {
 }
 
 TOTAL = re.compile(r"(?:本[日月年页期]|grand|sub)?(?:合计|总计|小计|累计|汇总|总和|totals?|sum)")
+# "glass 小计", as a spreadsheet labels the total of a group.
+GROUP_TOTAL = re.compile(
+    r".+(?:[合小总]计|汇总)\)?:?|[合小]计[(:].*|.+ (?:sub)?total|sub-?total\b.*|total (?:for|of) .+"
+)
 SUMMARY = re.compile(r"合计|总计|小计|累计|汇总|总和|平均|最[大小]值|total|^(?:sum|average|avg|mean|max|min)(?:imum)?$")
 REMARK = re.compile(
     r"#|(?:制表|填表|填报|审核|审批|复核|负责人|导出|打印|说明|备注|注[\s\d:：意]|数据来源|共\s*\d|第\s*\d+\s*页)"
-    r"|\(?\d+ (?:rows?|records?)\b|(?:notes?|source|page|generated|exported|printed|prepared|end of)\b",
+    r"|\(?\d+ (?:rows?|records?)\b|(?:notes?|source|page|generated|exported|printed|prepared|end of|data for)\b",
     re.IGNORECASE,
 )
 

@@ -1,0 +1,268 @@
+"""Columns that are not read can say that a row is a return, a cancelled slip or no use at all. That is asked about."""
+
+import json
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Literal
+
+from carbonline.models.text import Refusal, Text, shown
+from carbonline.streams.files.context import Context
+from carbonline.streams.files.erp_columns import returns_question
+from carbonline.streams.files.grid import Row, as_text, fold
+from carbonline.streams.files.headers import Layout
+from carbonline.streams.files.movements import Movement, movement_of
+from carbonline.streams.files.numbers import roughly
+from carbonline.streams.files.questions import EVERY_ROW, MOST_ANSWERS, NO_ROW, Answer, Option, Question
+from carbonline.streams.files.senses import sense_of
+from carbonline.streams.files.tables import Table
+from carbonline.streams.files.words import keyword
+
+Role = Literal["type", "direction", "state", "void flag", "return flag", "text"]
+
+_ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
+    ("void flag", re.compile(r"作废|取消|删除|^(?:is)?(?:cancel|void|delet)")),
+    ("return flag", re.compile(r"红字|红冲|冲销|退[料货库](?:标|$)|是否退|^(?:is)?(?:return|revers|storno)")),
+    (
+        "direction",
+        re.compile(
+            r"方向|借贷|^收发(?:标志)?$|^出入库?$|红蓝|debit/?credit|^d/?c(?:ind\w*)?$|shkzg|^s/h$|direction|^in/?out$"
+        ),
+    ),
+    ("state", re.compile(r"状态|status$|^state$|是否审核|审核标志|检验结果|质量等级")),
+    (
+        "type",
+        re.compile(
+            r"(?:单据|业务|出入?库|入库|收发|移动|交易|事务|事务处理|凭证|领料|操作|变动)(?:类型|类别)|单据名称|^类型$|^type$|^mvt$|bwart|bwa$"
+            r"|bewegungsart|(?:movement|mvm?t|transaction|trans|txn|document|doc|entry|posting|voucher|operation)type|^movement$"
+        ),
+    ),
+)
+_NAMES_SOMETHING = re.compile(
+    r"物料|材料|存货|产品|品名|规格|型号|仓|库位|部门|车间|供应商|客户|[人员]$|单位|数量|金额|日期|时间"
+    r"|material|item|product|name|vendor|supplier|customer|warehouse|location|user|unit|date|qty|quantity"
+)
+_YES = frozenset({"x", "y", "yes", "true", "1", "是", "√", "✓"})
+_BACKS = ("back", "issue back", "receipt back")
+_MOST_VALUES = 200
+_LONGEST_REMARK = 40
+
+
+@lru_cache(maxsize=256)
+def _role(name: str) -> Role | None:
+    key = fold(name)
+    if re.search("[人员]$|日期|时间|原因|数量|金额|date|reason|qty|quantity|by$", key):
+        return None if _NAMES_SOMETHING.search(key) or "by" in key else "text"
+    role = next((role for role, pattern in _ROLES if pattern.search(key)), None)
+    return role or (None if _NAMES_SOMETHING.search(key) else "text")
+
+
+def describes_documents(name: str) -> bool:
+    return _role(name) not in (None, "text")
+
+
+def _movement(role: Role, text: str) -> Movement:
+    if role.endswith("flag") and (fold(text) in _YES or (text and not movement_of(text) and not text.isalpha())):
+        return "void" if role == "void flag" else "back"
+    if role == "text" and (len(text) > _LONGEST_REMARK or (not text.isascii() and len(text) > 16)):
+        return ""
+    return movement_of(text, coded=role == "type")
+
+
+@dataclass
+class _Finding:
+    """What one column says about the rows of one type."""
+
+    column: str
+    skip: list[str] = field(default_factory=list)
+    keep: list[str] = field(default_factory=list)  # where all other values are to be left out
+    negate: list[str] = field(default_factory=list)
+    negates_all: bool = False
+    unknown: list[str] = field(default_factory=list)
+    understood: bool = False
+
+
+class DocumentSurvey:
+    """Sees each row that counts, with the sign that it has after the mapping and the answers."""
+
+    def __init__(self, table: Table, context: Context, default_type: str | None) -> None:
+        self._table, self._context, self._default = table, context, default_type
+        self._layout: Layout | None = None
+        self._watched: list[tuple[int, str, Role]] = []
+        # By type of event, column and role: for each value, its positive less its negative rows.
+        self._values: dict[tuple[str, str, Role], Counter[str]] = {}
+        self._answered: set[str] = set()
+        self._signs: Counter[int] = Counter()
+
+    @staticmethod
+    def watched(layout: Layout) -> list[tuple[int, str, Role]]:
+        if layout.meters:
+            return []
+        note = [layout.columns["note"]] if "note" in layout.columns else []
+        columns = [column for column in [*layout.unused, *note] if column not in layout.ignored]
+        return [(c, layout.name(c), role) for c in columns if (role := _role(layout.name(c)))]
+
+    def see(self, layout: Layout, row: Row, sign: int) -> None:
+        if layout is not self._layout:
+            self._layout, self._watched = layout, self.watched(layout)
+            self._answered |= {layout.name(column) for column in layout.chosen}
+        for column in layout.returns:
+            if roughly(row.cell(column)) and layout.amount is not None:
+                raise returns_question(layout.name(column), layout.name(layout.amount))
+        said = [(name, role, text := as_text(row.cell(c)), _movement(role, text)) for c, name, role in self._watched]
+        said = [entry for entry in said if entry[1] != "text" or entry[3] not in ("", "fine")]
+        typed = "type" in layout.columns
+        if typed and not said:
+            return
+        try:
+            amount = self._table.number(row.cell(layout.amount))[0] * sign
+        except Refusal:
+            return
+        kind = keyword("type", as_text(row.cell(layout.columns["type"]))) if typed else layout.implied_type
+        direction = (amount > 0) - (amount < 0)
+        returned = any(movement in _BACKS for *_, movement in said)
+        self._signs[direction] += not returned and not typed
+        for name, role, text, movement in said:
+            values = self._values.setdefault((kind or self._default or "", name, role), Counter())
+            if text in values or len(values) < _MOST_VALUES or movement in (*_BACKS, "void"):
+                # A red slip of an issue says nothing about how issues are signed.
+                values[text] += direction if movement in _BACKS or not returned else 0
+
+    def settle(self) -> None:
+        findings = [self._judged(*key, values) for key, values in self._values.items() if key[0] != "reading"]
+        if acted := [each for each in findings if each.skip or each.keep or each.negate]:
+            raise self._question(acted)
+        roles = {name: role for _, name, role in self._values}
+        typed = any(roles[f.column] == "type" and (f.understood or f.column in self._answered) for f in findings)
+        for finding in (each for each in findings if each.unknown and each.column not in self._answered):
+            role = roles[finding.column]
+            if role == "state" or not typed or (role == "direction" and not self._signs[-1] and not self._answered):
+                raise _unknown_values(finding.column, finding.unknown)
+        rules = self._context.rules
+        if self._signs[-1] > max(self._signs[1], 1) and not rules.sign_is_settled:
+            raise _mostly_negative(negated=rules.negate_all)
+
+    def _judged(self, kind: str, name: str, role: Role, values: Counter[str]) -> _Finding:
+        found = _Finding(name)
+        said = {text: _movement(role, text) for text in values}
+        chosen = {
+            fold(value)
+            for column, kept in self._context.rules.keep.items()
+            if fold(column) == fold(name)
+            for value in kept
+        }
+        moved = set(said.values())
+        unwanted: set[Movement] = {"void"}
+        if kind == "production":
+            unwanted |= {"scrap", "issue", "issue back", "other"} if "receipt" in moved else {"scrap"}
+        elif kind == "material" and moved & {"issue", "issue back"}:
+            unwanted |= {"receipt", "receipt back", "other", "scrap"} if "issue" in moved or role != "text" else set()
+        elif kind == "material" and "receipt" in moved and role != "text":
+            unwanted |= {"other", "scrap"}
+        elif kind == "energy":
+            unwanted |= {"export"}
+            said |= {text: "export" for text in values if sense_of(text).flow == "out"}
+        if role in ("text", "state"):
+            unwanted -= {"other"} if kind == "production" else {"other", "scrap"}
+        found.skip = [text for text in values if said[text] in unwanted and fold(text) not in chosen]
+        counted = [text for text in values if text not in found.skip]
+        if kind in ("material", "production", "waste", "byproduct"):
+            wrong = [text for text in counted if said[text] in _BACKS and values[text] > 0]
+            if role in ("type", "direction"):
+                wrong += [text for text in counted if said[text] in ("issue", "receipt") and values[text] < 0]
+            found.negate = [text for text in counted if text in wrong]
+            found.negates_all = found.negate == counted and any(said[text] not in _BACKS for text in counted)
+        elif kind in ("shipment", "energy"):
+            found.skip += [text for text in counted if said[text] in _BACKS and values[text] > 0]
+        unknown = [text for text in counted if not said[text] and text]
+        found.understood = not unknown
+        if (
+            unknown
+            and len(counted) > 1
+            and role in ("type", "direction", "state")
+            and kind in ("material", "production")
+        ):
+            found.unknown = [text for text in counted if text]
+        if role == "type" and found.skip and counted and all(text[:3].isdecimal() for text in values):
+            found.keep, found.skip = [text for text in counted if said[text]] or counted, []
+        return found
+
+    def _question(self, findings: list[_Finding]) -> Question:
+        causes: list[Text] = []
+        rules: dict[Option, dict[str, list[str]]] = {"where": {}, "skip": {}, "negate": {}}
+        # Two columns often mark the same returns, and a row is negated once whichever names it.
+        negates_all = any(each.negates_all for each in findings) and not self._context.rules.negate_all
+        for each in findings:
+            column = shown(each.column)
+            if each.keep or each.skip:
+                listed = ", ".join(map(shown, (each.keep or each.skip)[:8]))
+                rules["where" if each.keep else "skip"].setdefault(each.column, []).extend(each.keep or each.skip)
+                causes.append(
+                    Text(
+                        f"by column {column}, only the rows with {listed} seem to count.",
+                        f"从 {column} 列看，只有 {listed} 的行应计入。",
+                    )
+                    if each.keep
+                    else Text(
+                        f"by column {column}, the rows with {listed} seem not to count.",
+                        f"从 {column} 列看，{listed} 的行不应计入。",
+                    )
+                )
+            if each.negate and (each.negates_all or not negates_all):
+                listed = ", ".join(map(shown, each.negate[:8]))
+                rules["negate"] |= {} if negates_all else {each.column: each.negate}
+                causes.append(
+                    Text(
+                        f"by column {column}, the rows with {listed} seem to have the wrong sign: use is positive,"
+                        " and a return negative.",
+                        f"从 {column} 列看，{listed} 的行正负号相反：耗用和产出应为正数，退回应为负数。",
+                    )
+                )
+        options = [(option, f"{c}={v}") for option, rule in rules.items() for c, values in rule.items() for v in values]
+        saved = [f"{'keep' if option == 'where' else option} = {_toml(rule)}" for option, rule in rules.items() if rule]
+        if negates_all:
+            options, saved = [*options, ("negate", EVERY_ROW)], [*saved, "negate = true"]
+        as_it_stands: list[tuple[Option, str]] = [
+            ("ignore", name) for name in dict.fromkeys(each.column for each in findings)
+        ]
+        as_it_stands += [("negate", NO_ROW)] * negates_all
+        answers = [
+            Answer(Text("read it so", "照此读取"), tuple(options)),
+            Answer(Text("every row counts as it stands", "所有行均按原数计入"), tuple(as_it_stands)),
+        ]
+        asked = [causes[0], *(Text(cause.en[0].upper() + cause.en[1:], cause.zh) for cause in causes[1:])]
+        return Question(Text.join([*asked, Text("Is that so?", "是否如此？")]), answers, "\n".join(saved))
+
+
+def _toml(rule: dict[str, list[str]]) -> str:
+    pairs = (" = ".join(json.dumps(part, ensure_ascii=False) for part in pair) for pair in rule.items())
+    return f"{{ {', '.join(pairs)} }}"
+
+
+def _unknown_values(column: str, values: list[str]) -> Question:
+    listed = ", ".join(map(shown, values[:MOST_ANSWERS]))
+    asked = Text(
+        f"column {shown(column)} has {listed}, which may be returns or slips that do not count. Which rows count?",
+        f"列 {shown(column)} 的取值有 {listed}，其中可能有退回或不应计入的单据。哪些行应计入？",
+    )
+    answers = [Answer.where(column, value) for value in values[:MOST_ANSWERS]]
+    answers.append(Answer.of("ignore", column, Text("every row counts as it stands", "所有行均按原数计入")))
+    return Question(asked, answers, f"keep = {_toml({column: values[:1]})}")
+
+
+def _mostly_negative(*, negated: bool) -> Question:
+    as_they_are = Answer.of("negate", NO_ROW, Text("they are returns", "它们是退回"))
+    if negated:
+        asked = Text(
+            "with every sign changed, most quantities are negative. Are they returns? If not, do not change the signs.",
+            "正负号取反后，多数数量为负数。它们是退回吗？如果不是，请不要取反。",
+        )
+        return Question(asked, [as_they_are])
+    asked = Text(
+        "most quantities are negative. Are they issues from stock, which count as use, or returns?",
+        "多数数量为负数。它们是出库（应计为耗用），还是退回？",
+    )
+    return Question(
+        asked, [Answer.of("negate", EVERY_ROW, Text("they are use", "它们是耗用")), as_they_are], "negate = true"
+    )
