@@ -44,7 +44,9 @@ def test_equal_rows_are_separate_events_and_a_second_import_adds_none(run, datab
 
 def test_an_edited_row_is_pointed_out_and_its_old_version_can_be_voided(run, database):
     old = run(HEADER + ROW * 2, "--json").json["files"][0]["sample"][1]["id"]
-    assert "old version still counts" in run(HEADER + ROW + ROW.replace("300", "30")).err
+    edited = HEADER + ROW + ROW.replace("300", "30")
+    assert "--replace" in run(edited, status=1).err
+    run(edited, "--add")
     run(f"type,time,replaces\n作废,2025-08-10,{old}")
     assert total(database) == 330
 
@@ -121,7 +123,7 @@ def test_a_mapping_and_an_alias_of_the_plant_file(run, database):
 def test_rows_name_their_plant_or_the_option_does(run, database):
     set_up(database, METERED.replace("[plant]", '[plant]\nid = "second"'))
     run(f"plant,{HEADER}second,{ROW}main,{ROW}")
-    run(HEADER + ROW.replace("300", "1"), "--plant", "second")
+    run(HEADER + ROW.replace("300", "1"), "--plant", "second", "--add")
     assert (total(database), total(database, plant_id="second")) == (300, 301)
 
 
