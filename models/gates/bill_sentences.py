@@ -2,26 +2,28 @@
 
 from carbonline.models.gates import bill
 from carbonline.models.gates.case import Case
-from carbonline.models.gates.wording import amount, months_text, named
+from carbonline.models.gates.wording import amount, named
+from carbonline.models.matching.bill_check import FAR_FROM_BILL, Departure
 from carbonline.models.rounding import percent
 from carbonline.models.text import Text
 
 
 def comparison(fact: bill.Bill, case: Case) -> Text:
     match fact:
-        case bill.Compared(owner, item, months, booked, on_bill, unit):
-            what, when, off = named(case, item), months_text(months), percent(booked / on_bill - 1, signed=True)
-            used, billed = amount(booked, unit), amount(on_bill, unit)
+        case Departure(key, booked, on_bill):
+            what, off = named(case, key.item), percent(booked / on_bill - 1, signed=True)
+            used, billed = amount(booked, key.unit), amount(on_bill, key.unit)
             return Text(
-                f"In {when.en}, {used.en} of {what.en} are booked on {owner}, and the bill calls for {billed.en}"
-                f" ({off}). Correct the bookings, or the bill and its loss.",
-                f"{when.zh} 期间，{owner} 记录了 {used.zh} {what.zh}，而按物料清单应为 {billed.zh}（{off}）。"
+                f"In {case.period}, {used.en} of {what.en} are booked on {key.owner}, and the bill calls for"
+                f" {billed.en} ({off}). Correct the bookings, or the bill and its loss.",
+                f"{case.period} 期间，{key.owner} 记录了 {used.zh} {what.zh}，而按物料清单应为 {billed.zh}（{off}）。"
                 "请更正记录，或更正物料清单及其损耗率。",
             )
         case bill.Near(count):
-            most = percent(bill.FAR_FROM_THE_BILL)
+            most = percent(FAR_FROM_BILL)
             return Text(
-                f"Items compared, each within {most}: {count}.", f"已比对 {count} 个项目，偏差均不超过 {most}。"
+                f"Items compared: {count}. None is over {most} off, timing aside.",
+                f"已比对 {count} 个项目，扣除记账时间差后偏差均不超过 {most}。",
             )
     return Text(
         "No item of the bill is booked, so its quantities are calculated and unchecked.",

@@ -1,8 +1,31 @@
-"""What people confirmed of the bookings."""
+"""Whether the bookings cover the output. The arithmetic is in `matching.cover`."""
+
+from typing import NamedTuple
 
 from carbonline.models.gates.case import Case
+from carbonline.models.gates.outcome import Outcome, judged, not_made
 from carbonline.models.ledger import OwnerKind
 from carbonline.models.matching.confirmation import Confirmation
+from carbonline.models.matching.cover import Shortfall, shortfalls
+
+
+class Matched(NamedTuple):
+    confirmations: int
+
+
+class NothingToMatch(NamedTuple):
+    """There is no result, or the books were not at hand."""
+
+
+Cover = Shortfall | Matched | NothingToMatch
+
+
+def cover_the_output(case: Case) -> Outcome[Cover]:
+    clause = case.rule.clauses["period"]
+    if case.books is None or not case.result.value:
+        return not_made("cover", clause, NothingToMatch())
+    faults = shortfalls(case.books, case.known_prices, case.result, case.confirmations, case.rule)
+    return judged("cover", clause, faults, Matched(len(confirmations_of(case))))
 
 
 def owners_of(case: Case) -> set[tuple[OwnerKind, str]]:

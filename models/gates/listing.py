@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, is_dataclass
 from datetime import date
 from typing import Any, TypeVar
 
@@ -16,6 +15,7 @@ from carbonline.models.gates import (
     bill,
     bill_sentences,
     bookings,
+    bookings_sentences,
     cut_off,
     cut_off_sentences,
     data,
@@ -36,6 +36,7 @@ from carbonline.models.gates.check import Check, Checklist
 from carbonline.models.gates.outcome import Outcome
 from carbonline.models.gates.titles import title
 from carbonline.models.matching.confirmation import Confirmation
+from carbonline.models.matching.items import ItemKey
 from carbonline.models.plant import Plant
 from carbonline.models.pricing import Prices
 from carbonline.models.rules import Rule
@@ -79,6 +80,7 @@ def _refusals(case: Case, excluded: tuple[Excluded, ...]) -> Iterator[Check]:
     rule = case.rule
     yield told(data.complete(case), data_sentences.complete)
     yield told(data.data_span_the_period(case), data_sentences.span)
+    yield told(bookings.cover_the_output(case), bookings_sentences.cover)
     yield told(data.burdens_are_allocated(case), data_sentences.allocation)
     if rule.named_inputs:
         yield told(inputs.named_inputs(case), inputs_sentences.groups)
@@ -149,7 +151,9 @@ def _told(case: Case, outcome: Outcome[F], say: Callable[[F, Case], Text], *, re
 
 
 def _numbers(fact: Any) -> dict[str, Any]:
-    fields = asdict(fact) if is_dataclass(fact) and not isinstance(fact, type) else fact._asdict()
+    fields: dict[str, Any] = {}
+    for name, value in (fact._asdict() if hasattr(fact, "_asdict") else vars(fact)).items():
+        fields |= value._asdict() if isinstance(value, ItemKey) else {name: value}
     kind = re.sub(r"(?<=.)(?=[A-Z])", "_", type(fact).__name__).lower()
     return {"kind": kind, **to_jsonable_python(fields, inf_nan_mode="null")}
 

@@ -150,3 +150,12 @@ def test_only_the_statements_that_bear_on_the_period_and_product_are_frozen():
 def test_mistakes_in_not_used(entry, cause):
     with pytest.raises(Refusal, match=cause):
         Works(factors=UNIT_FACTORS, not_used=[entry]).books()
+
+
+def test_output_that_lacks_an_item_is_refused_until_someone_answers_for_it():
+    works = Works(events=[e for e in YEAR if not (e["type"] == "energy" and e["time"] > "2024-10")])
+    [found] = works.check("cover").numbers
+    assert (works.failed(), found["kind"], found["item"]) == (["cover"], "lacks_item", "grid")
+    works.confirmations = [Confirmation("product", "A", "grid", day("2024-10-01"), day("2024-12-31"), "Made by hand")]
+    assert works.failed() == []
+    assert "Confirmations by a person: 1" in works.check("cover").details[0].en
