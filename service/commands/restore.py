@@ -23,6 +23,7 @@ _REWIND = Text(
     " their labels would print again.",
     "启动工作进程之前，请先删除打印机的 automatic 设置：它会重新读取本备份之后的事件，这些事件的标签将再次打印。",
 )
+_SAME_GROUP = Text("The workers need no new CARBONLINE_KAFKA_GROUP.", "无需设置新的 CARBONLINE_KAFKA_GROUP。")
 _NEW_GROUP = Text(
     "This backup has no Kafka positions, so give the workers a new CARBONLINE_KAFKA_GROUP.",
     "本备份中没有 Kafka 消费位点，请为工作进程设置新的 CARBONLINE_KAFKA_GROUP。",
@@ -80,5 +81,4 @@ def _restore(reader: Reader, as_json: bool) -> None:
     say(AFTERWARDS)
     if settings.kafka:
         say(_REWIND)
-        if max(loaded.summary.header.migrations) <= _LAST_WITHOUT_POSITIONS:
-            say(_NEW_GROUP)
+        say(_NEW_GROUP if max(loaded.summary.header.migrations) <= _LAST_WITHOUT_POSITIONS else _SAME_GROUP)

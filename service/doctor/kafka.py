@@ -1,6 +1,7 @@
 """The Kafka broker and the topics."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text, did_you_mean
@@ -29,15 +30,16 @@ def examine(settings: Settings) -> Iterator[Check]:
     try:
         kafka = kafka_settings(settings.kafka)
         missing = ", ".join(missing_topics(kafka, _TIMEOUT_S))
-        compacted = compacted_topics(kafka, _TIMEOUT_S)
     except Refusal as refusal:
         yield from (Check("broker", "failed", reason) for reason in refusal.reasons)
         yield Check("topics", "skipped", _NEED_BROKER)
         return
     servers = ",".join(kafka.servers)
     yield Check("broker", "ok", Text(f"Kafka at {servers} answers.", f"Kafka {servers} 连接正常。"))
-    if compacted:
-        yield Check("topics", "warning", compaction_warning(compacted))
+    # Not every broker tells every account its topics' settings.
+    with suppress(Refusal):
+        if compacted := compacted_topics(kafka, _TIMEOUT_S):
+            yield Check("topics", "warning", compaction_warning(compacted))
     if not missing:
         yield Check("topics", "ok", Text(f"All {kafka.prefix}.* topics exist.", f"{kafka.prefix}.* 各主题均已存在。"))
         return

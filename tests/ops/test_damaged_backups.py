@@ -44,7 +44,7 @@ DAMAGES = {
     "a date unreadable": (edited(b"\t2024-01-05\t", b"\t2024-01-xx\t"), "damaged"),
     "a column renamed": (edited(b'"timezone"', b'"zone\\"); --"'), "damaged"),
     "a table renamed": (edited(b'"ledger"', b'"ledger; --"'), "damaged"),
-    "no columns": (edited(b'["id","name","timezone","version"]', b"[]"), "damaged"),
+    "no columns": (edited(b'["plant_id","source","id"]', b"[]"), "damaged"),
     "header unreadable": (edited(b'"tables":', b'"tables"'), "damaged"),
     "a migration missing": (edited(b'"migrations":[1,', b'"migrations":['), "damaged"),
     "a later format": (edited(b"carbonline-backup 1", b"carbonline-backup 2"), "Upgrade Carbonline"),
