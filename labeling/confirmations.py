@@ -8,7 +8,7 @@ from typing import Any
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import today
 from carbonline.models.gases import gas_name
-from carbonline.models.ledger import OwnerKind
+from carbonline.models.ledger import TRANSPORT, OwnerKind
 from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
@@ -110,7 +110,12 @@ def _mistakes_in(days: Period, latest: date) -> Iterator[Text]:
 
 def _known_item(conn: Connection, plant: Plant, item: str) -> str:
     """A mistyped name would confirm nothing, and look as if it had."""
-    known = {*plant.items, *plant.parts, *(gas_name(plant.own_name(name)) for name in items.named(conn, plant.id))}
+    known = {
+        *plant.items,
+        *plant.parts,
+        *TRANSPORT,
+        *(gas_name(plant.own_name(name)) for name in items.named(conn, plant.id)),
+    }
     own = plant.own_name(item.strip())
     if item == OUTPUT:
         return item

@@ -14,6 +14,7 @@ from carbonline.store.findings import OpenFinding
 
 _TABS = (
     ("/products", Text("Footprint", "碳足迹")),
+    ("/months", Text("Months", "月度数据")),
     ("/trace", Text("Breakdown", "明细溯源")),
     ("/declare", Text("Declaration", "声明")),
     ("/analysis", Text("Analysis", "分析")),
@@ -31,6 +32,7 @@ class Subject:
     states: list[State]  # its declarations under this rule, newest first
     warnings: list[OpenFinding]
     unrecorded: str | None = None  # an end that has been found, and may not be on record yet
+    is_paused: bool = False
 
     tabs = _TABS
 
@@ -40,12 +42,14 @@ class Subject:
 
     @property
     def status(self) -> str:
-        """That of its latest declaration, or `warned`, or `undeclared`."""
+        """That of its latest declaration, or `paused`, `warned` or `undeclared`."""
         if self.state is None:
             return "undeclared"
         if self.unrecorded:
             return self.unrecorded
-        return "warned" if self.state.status == "valid" and self.warnings else self.state.status
+        if self.state.status != "valid":
+            return self.state.status
+        return "paused" if self.is_paused else "warned" if self.warnings else "valid"
 
     def url(self, under: str = "/products", /, **query: object) -> str:
         rule = None if self.rule.id == self.spec.rule else self.rule.id
@@ -62,4 +66,5 @@ def subject_of(conn: Connection, visit: Visit, product: str, rule: str | None = 
     states = [state for state in declarations.states(conn, plant.id, product) if state.rule == chosen.id]
     own = (None, *(state.id for state in states[:1]))
     warnings = [found for found in findings.open_findings(conn, plant.id, product=product) if found.declaration in own]
-    return Subject(visit, product, plant.product(product), chosen, states, warnings)
+    is_paused = any(state.paused for state in states[:1])
+    return Subject(visit, product, plant.product(product), chosen, states, warnings, is_paused=is_paused)

@@ -91,6 +91,9 @@ for (const current of document.querySelectorAll("nav > [aria-current=page]")) {
   menu.scrollLeft = current.offsetLeft + (current.offsetWidth - menu.clientWidth) / 2;
 }
 
+// The newest months are at the right.
+for (const box of document.querySelectorAll(".scroll.to-end")) box.scrollLeft = box.scrollWidth;
+
 document.addEventListener("input", ({target}) => {
   const isEdited = target.type === "checkbox" ? target.checked !== target.defaultChecked : true;
   target.toggleAttribute("data-edited", isEdited);
