@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from carbonline.store.history import Point
 
 _MOST_PROBES = 100
 _MOST_STEPS = 5  # of each kind in a waterfall
+_BOOKED_REACH = 0.1  # beyond the limits and the judged line, as a share of them
 _NOISE = 1e-7  # as a share of the declared value
 
 
@@ -59,6 +61,14 @@ class Band(NamedTuple):
     high: float | None
 
 
+class Judged(NamedTuple):
+    """The declared value moved by the matched effect, with the margin on either side."""
+
+    day: date
+    value: float
+    margin: float
+
+
 @dataclass(frozen=True)
 class Timeline:
     period: Period
@@ -66,17 +76,33 @@ class Timeline:
     bands: Sequence[Band]
     scale: Scale
     is_monthly: bool
+    judged: Sequence[Judged] = ()
 
     @classmethod
-    def of(cls, period: Period, points: Sequence[Point], bands: Iterable[Band], *, is_monthly: bool) -> "Timeline":
+    def of(
+        cls,
+        period: Period,
+        points: Sequence[Point],
+        bands: Iterable[Band],
+        *,
+        is_monthly: bool,
+        judged: Iterable[Judged] = (),
+    ) -> "Timeline":
+        """Beside a judged line, a booked value that is far off leaves the chart, or one typo would flatten it."""
         shown = [band for band in bands if band.days.end >= period.start]
         edges = [edge for band in shown for edge in band[1:] if edge is not None]
-        return cls(period, points, shown, Scale.over([*(point.value for point in points), *edges]), is_monthly)
+        matched = [one for one in judged if one.day in period]
+        edges += [one.value + side * one.margin for one in matched for side in (-1, 1)]
+        values = [point.value for point in points]
+        if matched:
+            reach = _BOOKED_REACH * max(map(abs, edges))
+            values = [min(max(value, min(edges) - reach), max(edges) + reach) for value in values]
+        return cls(period, points, shown, Scale.over([*values, *edges]), is_monthly, matched)
 
     def x(self, day: date, later: float = 0) -> float:
         return round(min(max(100 * ((day - self.period.start).days + later) / self.period.length, 0), 100), 2)
 
-    def at(self, point: Point) -> float:
+    def at(self, point: Point | Judged) -> float:
         return self.x(point.day, 15 if self.is_monthly else 0.5)
 
     def path(self, complete: bool) -> str:
@@ -88,6 +114,30 @@ class Timeline:
                 parts.append(f"{lift}L{self.at(other)} {self.scale.y(other.value)}")
                 pen = other
         return "".join(parts)
+
+    def _judged_runs(self) -> list[list[Judged]]:
+        runs: list[list[Judged]] = []
+        for one in self.judged:
+            if runs and (one.day - runs[-1][-1].day).days <= (31 if self.is_monthly else 1):
+                runs[-1].append(one)
+            else:
+                runs.append([one])
+        return runs
+
+    def _along(self, run: Sequence[Judged], side: int) -> str:
+        return "L".join(f"{self.at(one)} {self.scale.y(one.value + side * one.margin)}" for one in run)
+
+    @property
+    def judged_path(self) -> str:
+        return "".join(f"M{self._along(run, 0)}" for run in self._judged_runs())
+
+    @property
+    def margin_path(self) -> str:
+        return "".join(f"M{self._along(run, 1)}L{self._along(run[::-1], -1)}z" for run in self._judged_runs())
+
+    @cached_property
+    def judged_on(self) -> dict[date, Judged]:
+        return {one.day: one for one in self.judged}
 
     @property
     def probes(self) -> list[tuple[float, float, Point]]:

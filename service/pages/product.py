@@ -10,8 +10,8 @@ from carbonline.labeling.footprints import footprint_of
 from carbonline.models.declaration import Standing
 from carbonline.models.periods import Period, add_months
 from carbonline.models.text import Text
-from carbonline.models.validity import Look
-from carbonline.service.pages.charts import Band, Timeline, limits_of, waterfall
+from carbonline.models.validity import Look, matched_course, matched_months
+from carbonline.service.pages.charts import Band, Judged, Timeline, limits_of, waterfall
 from carbonline.service.pages.subject import Subject
 from carbonline.store import alerts, declarations, history, labels
 from carbonline.store.alerts import Raised
@@ -24,7 +24,7 @@ _MOST_ALERTS = 5
 
 class Mark(NamedTuple):
     day: date
-    kind: str  # `declared`, or an alert's severity
+    kind: str  # `declared`, `paused`, or an alert's severity
     title: Text
 
 
@@ -32,18 +32,18 @@ def overview_of(conn: Connection, subject: Subject, months: int) -> dict[str, An
     visit, plant = subject.visit, subject.visit.plant
     standings = [declarations.get(conn, plant.id, state.id) for state in subject.states]
     look = validity.look_at(conn, plant, standings[0], now=visit.now) if standings else None
+    judged = _judged(conn, subject, look) if look else {}
     result = look.rolling if look else footprint_of(conn, plant, subject.id, visit.today, subject.rule.id)
     own = (None, *(state.id for state in subject.states))
     raised = alerts.page(conn, plant.id, product=subject.id, limit=_MOST_MARKS)
     raised = [one for one in raised if one.alert.declaration in own and one.alert.kind != "reminder"]
     since, bands = add_months(visit.today, -months), list(_bands(standings, look, visit.today))
     return {
-        # This look is fresher than the record, which the monitor is about to write.
-        "subject": replace(subject, unrecorded=look.status) if look and look.end else subject,
+        "subject": _as_it_looks(subject, look) if look else subject,
         "look": look,
         "result": result,
-        "rolling": _timeline(conn, subject, "day", since, bands),
-        "monthly": _timeline(conn, subject, "month", since.replace(day=1), bands),
+        "rolling": _timeline(conn, subject, "day", since, bands, judged),
+        "monthly": _timeline(conn, subject, "month", since.replace(day=1), bands, judged),
         "marks": list(_marks(subject, raised)),
         "items": list(result.by(lambda line: line.item).items()),
         "waterfall": waterfall(look.declaration.value, look.movements) if look and result.complete else None,
@@ -54,12 +54,37 @@ def overview_of(conn: Connection, subject: Subject, months: int) -> dict[str, An
     }
 
 
-def _timeline(conn: Connection, subject: Subject, step: Step, since: date, bands: list[Band]) -> Timeline | None:
+def _as_it_looks(subject: Subject, look: Look) -> Subject:
+    """The look is fresher than the record, which the monitor is about to write."""
+    return replace(subject, unrecorded=look.status if look.end else None, is_paused=look.paused)
+
+
+def _judged(conn: Connection, subject: Subject, look: Look) -> dict[Step, list[Judged]]:
+    """By day, or by month where the rule judges single months."""
+    declaration, day = look.declaration, min(look.day, look.declaration.valid_until)
+    situation = validity.situation_of(conn, subject.visit.plant, declaration, day, subject.visit.now)
+    step: Step = "month" if "sustained_drift" in look.triggers else "day"
+    course = (matched_months if step == "month" else matched_course)(declaration, situation, day)
+    size = abs(declaration.value)
+    known = ((one.day, one.effect, one.margin) for one in course)
+    return {
+        step: [
+            Judged(day, declaration.value + effect * size, margin * size)
+            for day, effect, margin in known
+            if effect is not None
+        ]
+    }
+
+
+def _timeline(
+    conn: Connection, subject: Subject, step: Step, since: date, bands: list[Band], judged: dict[Step, list[Judged]]
+) -> Timeline | None:
     points = history.points(conn, subject.visit.plant.id, subject.id, subject.rule.id, step, since)
     if not points:
         return None
     days = Period(points[0].day, max(subject.visit.today, points[-1].day))
-    return Timeline.of(days.whole_months() if step == "month" else days, points, bands, is_monthly=step == "month")
+    days = days.whole_months() if step == "month" else days
+    return Timeline.of(days, points, bands, is_monthly=step == "month", judged=judged.get(step, ()))
 
 
 def _bands(standings: list[Standing], look: Look | None, today: date) -> Iterator[Band]:
@@ -85,4 +110,4 @@ def _marks(subject: Subject, raised: list[Raised]) -> Iterator[Mark]:
         if one.alert.severity != "info":
             since = one.alert.data.get("since")
             day = date.fromisoformat(since) if since else subject.visit.plant.day_of(one.raised_at)
-            yield Mark(day, one.alert.severity, one.alert.title)
+            yield Mark(day, "paused" if one.alert.kind == "paused" else one.alert.severity, one.alert.title)

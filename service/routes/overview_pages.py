@@ -42,13 +42,19 @@ def _plant_state(conn: Connection, visit: Visit, rows: list[Row]) -> dict[str, A
 
 @router.get("/")
 def overview_page(
-    visit: Viewing, status: Annotated[Group | None, OrBlank] = None, q: Word = None, offset: Offset = 0
+    visit: Viewing,
+    status: Annotated[Group | None, OrBlank] = None,
+    q: Word = None,
+    family: Word = None,
+    offset: Offset = 0,
 ) -> Response:
     with visit.database.snapshot() as conn:
         rows = overview.rows_of(conn, visit.plant)
-        found = overview.matching(rows, status, q)
+        found = overview.matching(rows, status, q, family)
         context: dict[str, Any] = _plant_state(conn, visit, rows) | {
             "rows": _with_trends(conn, visit, found[offset : offset + _ROWS]),
+            "families": overview.by_family(visit.plant, rows),
+            "family": family,
             "others": [
                 (other, overview.counts(overview.rows_of(conn, other)))
                 for other, role in visit.logins
