@@ -8,6 +8,7 @@ from threading import Lock
 from carbonline.service.demo.simulation import Fields, Simulation
 
 PLANT, PRODUCT = "solar", "M600"
+_OWN_CELLS, _BOUGHT_CELLS = "own-cell", "cell"
 _NEW_SUPPLIER = "Example Cells B"
 # One day cannot move a year's window by 5%, so the change is booked as if it had been made this long ago.
 CHANGE_AGE = timedelta(days=90)
@@ -27,7 +28,7 @@ class LivePlants:
             self._deliver([_from_new_supplier(e) if self.is_changed and _is_cells(e) else e for e in events])
 
     def change_process(self) -> None:
-        """Switch to cells of a higher footprint. A second call does nothing."""
+        """Switch from its own cells to bought ones of a higher footprint. A second call does nothing."""
         with self._lock:
             if not self.is_changed:
                 self._deliver(list(self._change()))
@@ -48,8 +49,8 @@ class LivePlants:
 
 
 def _is_cells(event: Fields) -> bool:
-    return (event.get("product"), event.get("item")) == (PRODUCT, "cell")
+    return (event.get("product"), event.get("item")) == (PRODUCT, _OWN_CELLS)
 
 
 def _from_new_supplier(event: Fields) -> Fields:
-    return {**event, "supplier": _NEW_SUPPLIER}
+    return {**event, "item": _BOUGHT_CELLS, "supplier": _NEW_SUPPLIER}

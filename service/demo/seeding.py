@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import islice
 
+from carbonline.labeling import bills
 from carbonline.labeling.declarations import declare
 from carbonline.labeling.labels.issuing import issue
 from carbonline.labeling.labels.orders import Order
@@ -31,6 +32,8 @@ def seed(
     for plant_id in plant_ids:
         example = read_example(plant_id, public_url, now.date())
         apply_plant(database, example.plant, example.factors, ACTOR)
+        with database.transaction() as conn:
+            bills.load(conn, plant_id, example.bills, ACTOR)
         simulation = simulations[plant_id] = Simulation(example, now)
         store_events(database, simulation.history())
         _declare(database, simulation)
@@ -50,6 +53,8 @@ def store_events(database: Database, events: Iterable[Fields]) -> None:
 def _declare(database: Database, simulation: Simulation) -> None:
     plant = simulation.plant
     for product, recipe in simulation.behaviour.products.items():
+        if recipe.declared_days_ago is None:
+            continue
         day = plant.day_of(simulation.started) - timedelta(recipe.declared_days_ago)
         evening = midnight(day, plant.zone) + timedelta(hours=18)
         for rule in plant.products[product].rules:
@@ -59,8 +64,10 @@ def _declare(database: Database, simulation: Simulation) -> None:
 
 def _label(database: Database, simulation: Simulation) -> None:
     for product, recipe in simulation.behaviour.products.items():
+        if recipe.declared_days_ago is None or not recipe.labelled:
+            continue
         for days_ago in (recipe.declared_days_ago - 1, 7, 0):
-            # The insulators' declaration has ended by the later days.
+            # By the later days one declaration has ended, and another is paused.
             with suppress(Refusal):
                 _label_at(database, simulation.plant, product, simulation.started - timedelta(days_ago))
 
