@@ -91,6 +91,8 @@ def test_a_preview_says_which_declarations_would_end_and_when(database):
     assert "would end on 2026-01-05" in outcome_of(ahead).en
     [small] = impacts(line("A", "stuff", 92))
     assert (small.effect, small.declared_effect, small.end) == (approx(0.02), approx(0.02), None)
+    [rewritten] = impacts(line("A", "stuff", 105))
+    assert (rewritten.declared_effect, rewritten.pauses) == (approx(0.15), True)
     assert impacts(line("B", "stuff", 1)) == []
 
 

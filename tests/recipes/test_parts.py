@@ -147,3 +147,15 @@ def test_splitting_by_bills_neither_loses_nor_adds(data):
     factory = Factory(bill, events, others="BC", processes={"shop": {"allocate_by": "count"}})
     taken = [one.quantity for name in "ABC" for one in factory.result(name=name).lines]
     assert sum(taken) == approx(sum(quantity for _, quantity in drawn)) and min(taken) > 0
+
+
+def test_a_rise_in_a_part_ends_the_product_and_parts_waiting_in_stock_do_not():
+    def status(cells, kwh):
+        later = [*running(year=2025), *running("C", cells, kwh, 2025), *running("W", 1000, 2000, 2025)]
+        factory = module_maker().declare()
+        factory.events += later
+        return factory.status("2025-12-31")
+
+    assert status(2000, 6000) == "valid"
+    # 2 kWh more in each of 2 cells is 12.9% of 31, so the fifth month passes 5%.
+    assert status(500, 2500) == ("drift", "2025-05-05")
