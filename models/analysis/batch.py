@@ -65,23 +65,13 @@ def batch_footprint(
     `months` are those in which it was made, as far as they have passed.
     """
     made = [entry.day for entry in own if entry.flow == "output"]
-    burdens = _as_booked(books, own)
-    rows: Rows = {}
-    for account, days in burdens.items():
-        mine = account._replace(owner_kind="product", owner=product)
-        rows[mine] = rows.get(mine, 0) + days
-    rows |= Books.of(books.plant, books.span, (entry for entry in own if entry.flow in _OUTPUT)).rows
-    rows = counting_rows(Books(books.plant, books.span, rows), product)
-    # What the bill calls for is the same for every piece, so it comes with the rest of the month.
-    alone = Inventory(Books(books.plant.with_bills(()), books.span, rows), product, rule)
-    drawn = [stream for stream in alone.streams[""] if alone.is_part(stream)]
-    bought = {account: days for account, days in rows.items() if account not in {one.account for one in drawn}}
+    alone = _on_its_own(books, product, rule, own)
+    own_parts, bought = Sheet(Inventory(books, product, rule), prices, months), dict(alone.books.rows)
+    for stream in filter(alone.is_part, alone.streams[""]):
+        own_parts.note_use(stream, float(bought.pop(stream.account).sum()))
+    own_parts.add_parts()
     direct = footprint(replace(alone.books, rows=bought), prices, product, books.span, rule, as_given=True)
     units, total_units = alone.units, direct.functional_units
-    own_parts = Sheet(Inventory(books, product, rule), prices, months)
-    for stream in drawn:
-        own_parts.note_use(stream, float(stream.days.sum()))
-    own_parts.add_parts()
     uses = _scaled(own_parts.parts, 1, own_parts.units / total_units) if total_units else []
 
     def part(result: Footprint, made_units: float, *, before_gate: bool) -> list[Contribution]:
@@ -152,6 +142,17 @@ def batch_footprint(
         )
     sums = (fsum(line.value for line in some) for some in (own_lines, shared_lines, later_lines))
     return BatchFootprint(batch, replace(result, notes=(*direct.notes, *notes)), *sums)
+
+
+def _on_its_own(books: Books, product: str, rule: Rule, own: list[Entry]) -> Inventory:
+    """Without the bill: what that calls for is the same for every piece, so it comes with the rest of the month."""
+    rows: Rows = {}
+    for account, days in _as_booked(books, own).items():
+        mine = account._replace(owner_kind="product", owner=product)
+        rows[mine] = rows.get(mine, 0) + days
+    rows |= Books.of(books.plant, books.span, (entry for entry in own if entry.flow in _OUTPUT)).rows
+    rows = counting_rows(Books(books.plant, books.span, rows), product)
+    return Inventory(Books(books.plant.with_bills(()), books.span, rows), product, rule)
 
 
 def _scaled(uses: Iterable[PartUse], quantity: float, value: float) -> list[PartUse]:
