@@ -156,7 +156,9 @@ def test_two_plants_do_not_mix(cli, database, tmp_path):
     assert [east("footprint", product)["value"] for product in ("M1", "M2")] == pytest.approx([VALUES["east"]] * 2)
 
     # An end stops one plant's labels and alerts that plant alone.
-    east.http.post("/v1/events", json=[energy("furnace", 900_000, str(today("east") - timedelta(10)))])
+    lit_on = today("east") - timedelta(10)
+    east.http.post("/v1/events", json=[energy("furnace", 900_000, str(lit_on))])
+    east("confirmations", "add", "--product", "M1", "--item", "grid", "--start", lit_on, "--reason", "A new furnace")
     assert [plant("check", "M1")[0]["status"] for plant in both] == ["invalid", "valid"]
     order = {"product": "M1", "serial": "later"}
     assert [plant.http.post("/v1/labels", json=order).status_code for plant in both] == [409, 201]
