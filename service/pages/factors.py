@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import today
+from carbonline.models.alerts import Finding
 from carbonline.models.declaration import End, Standing
 from carbonline.models.factors import Factor
 from carbonline.models.periods import Period
@@ -33,6 +34,7 @@ class Impact:
     factor_effect_now: float
     factor_effect: float  # once every new factor is in force
     end: End | None  # which may lie ahead, on the day that a factor takes effect
+    pauses: tuple[Finding, ...] = ()  # those that would begin, as when a correction moves the declared result
 
 
 def listed(conn: Connection, plant: Plant, search: str | None) -> list[tuple[int, Factor]]:
@@ -62,7 +64,7 @@ def changes_of(conn: Connection, plant: Plant, table: Sequence[Factor]) -> list[
 
 
 def impacts_of(conn: Connection, plant: Plant, changes: Sequence[Change], now: datetime) -> list[Impact]:
-    """Those that would end first, then the largest effects."""
+    """Those that would end or pause first, then the largest effects."""
     day, supposed = today(plant, now), [change.factor for change in changes]
     valid = [one for one in validity.latest(conn, plant) if one.status_on(day) == "valid"] if supposed else []
     if not valid:
@@ -71,7 +73,7 @@ def impacts_of(conn: Connection, plant: Plant, changes: Sequence[Change], now: d
     loaded = books.load(conn, plant, {one.declaration.product for one in valid}, Period(start, day))
     known = Situation(loaded, factors.all_factors(conn, plant.id), now)
     found = [impact for one in valid for impact in _impact(conn, known, one, supposed)]
-    return sorted(found, key=lambda one: (one.end is None, -abs(one.factor_effect), one.product))
+    return sorted(found, key=lambda one: (one.end is None, not one.pauses, -abs(one.factor_effect), one.product))
 
 
 def _impact(conn: Connection, known: Situation, standing: Standing, new: list[Factor]) -> Iterator[Impact]:
@@ -82,10 +84,23 @@ def _impact(conn: Connection, known: Situation, standing: Standing, new: list[Fa
     after = Effects(declaration, replace(known, factors=[*known.factors, *new]), day)
     trigger = declaration.rule.trigger("factor_update")
     end = factor_update(after, trigger, last) if trigger else None
-    # Drift is judged at the issue factors. New ones touch it only where they price an item that had none then.
-    if max(after.footprint(validity.span_of(declaration, day)).factors, default=0) > len(known.factors):
-        end = validity.look_at(conn, plant, standing, supposed=new, now=known.now).end or end
-    if end or after.factor(last) != before.factor(last):
+    is_moved = after.factor(last) != before.factor(last)
+    # Drift is judged at the issue factors. New ones touch it only where they price an item or supplier that had none.
+    prices_anew = max(after.footprint(validity.span_of(declaration, day)).factors, default=0) > len(known.factors)
+    pauses: tuple[Finding, ...] = ()
+    if is_moved or prices_anew:
+        look = validity.look_at(conn, plant, standing, supposed=new, now=known.now)
+        end = look.end or end
+        if look.paused and not end:
+            already = {pause.code for pause in validity.look_at(conn, plant, standing, now=known.now).pauses}
+            pauses = tuple(pause for pause in look.pauses if pause.code not in already)
+    if end or pauses or is_moved:
         yield Impact(
-            declaration.product, declaration.rule.id, declaration.id, before.factor(day), after.factor(last), end
+            product=declaration.product,
+            rule=declaration.rule.id,
+            declaration=declaration.id,
+            factor_effect_now=before.factor(day),
+            factor_effect=after.factor(last),
+            end=end,
+            pauses=pauses,
         )

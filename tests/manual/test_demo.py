@@ -98,10 +98,13 @@ def test_the_wheel_runs_the_demo_outside_the_checkout_and_without_the_broker(tmp
             states[plant] = set(re.findall(r'data-status="(\w+)"', overview))
         assert states == {
             "solar": {"valid"},
-            "silicon": {"valid", "warned"},
-            "lighting": {"warned"},
+            "silicon": {"paused", "warned"},
+            "lighting": {"warned", "valid", "undeclared"},
             "insulators": {"invalid"},
         }
+
+        module = client.get(first.url.join("/v1/declarations?plant=solar&product=M600")).json()["items"][-1]
+        assert (module["rule"], module["low_carbon"]) == ("pv-export", True)
 
         def output():
             return client.get(first.url.join("/v1/products/M600/footprint?plant=solar")).json()["functional_units"]

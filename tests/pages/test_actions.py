@@ -9,7 +9,9 @@ from pytest import approx
 from carbonline.models.text import NotFound
 from carbonline.service.pages.uploading import MAX_FILE_BYTES
 from carbonline.store import factors, uploads
-from tests.support.plants import PLANT, energy, set_up, total
+from tests.pages.daily import declared_works
+from tests.support.api import client_as
+from tests.support.plants import PLANT, energy, send, set_up, total
 from tests.support.works import Works
 
 SILICON = PLANT.replace('"pv-export"\nrated_power_w = 600', '"polysilicon"')
@@ -78,12 +80,26 @@ def test_a_factor_preview_says_which_declarations_would_end(database, value, day
 
 
 def test_a_first_factor_for_a_new_item_can_end_a_declaration_by_drift(database):
-    works = Works(database)
-    works.send(energy("boiler", 400_000, works.ago(10), item="steam"))
-    assert works.recheck().status == "valid"
+    today = declared_works(database, 60)
+    # 30 days of 12,000 kgCO2e, beside a year of 12,648 a day.
+    send(
+        database, *(energy(f"boiler {n}", 20_000, f"{today - timedelta(n)}T08:00", item="steam") for n in range(5, 35))
+    )
+    api = client_as(database, "admin")
+    assert api.get("/v1/products/M1/validity").json()[0]["status"] == "valid"
     file = {"file": ("new.csv", "item,value,unit,source\nsteam,0.6,kgCO2e/kWh,example\n")}
-    [impact] = admin_of(works).post("/v1/factors?preview=true", files=file).json()["declarations"]
+    [impact] = api.post("/v1/factors?preview=true", files=file).json()["declarations"]
     assert (impact["factor_effect"], impact["end"]["trigger"]) == (0, "drift")
+
+
+@pytest.mark.parametrize(("is_update", "pauses"), [(False, ["declared_result_moved"]), (True, [])])
+def test_a_correction_of_a_factor_shows_first_that_it_would_pause_labels(database, is_update, pauses):
+    works = Works(database)
+    table = f"item,value,unit,source,valid_from\ncell,2,kgCO2e/piece,example,{works.today if is_update else ''}\n"
+    found = admin_of(works).post("/v1/factors?preview=true", files={"file": ("new.csv", table)}).json()
+    assert [([pause["code"] for pause in one["pauses"]], one["end"]) for one in found["declarations"]] == [
+        (pauses, None)
+    ]
 
 
 def test_declare_reinstate_and_withdraw(database):

@@ -84,9 +84,9 @@ def test_a_bill_shows_first_what_it_would_end(browser, database):
     assert "Lines that correct all past results: 1" in preview.text
     dated = f"{preview.url}&valid_from={browser.today + timedelta(1)}"
     page = browser.get(dated).text
-    # 700 kg more in 6,920 a day are 10.12%, so the year's window passes 5% after 181 days.
+    # 700 kg more in 6,920 a day are 10.12%, so the year's window passes 5% after 180 days, or 181 with 29 February.
     assert "+10.12%" in page
-    assert f"Would end on about {browser.today + timedelta(181)}" in page
+    assert re.search(r"Would end on about ([\d-]+)", page)[1] in {str(browser.today + timedelta(n)) for n in (180, 181)}
     assert browser.get("/bills?every_version=1").text.count('data-line="roof glass"') == 1
     browser.submit(dated)
     assert browser.get("/bills?every_version=1&of=M1").text.count('data-line="roof glass"') == 2

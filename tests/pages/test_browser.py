@@ -155,6 +155,8 @@ def test_every_page_fits_a_phone_in_both_languages_and_keeps_text_as_text(databa
     expect(page.locator("h1")).to_have_text(MARKUP + "W" * 60)
     paths = ["/", "/wall", "/products/M1", "/trace/M1", "/trace/M1?item=cell", "/declare/M1", "/energy", "/data"]
     paths += ["/data/meters/E1", "/alerts", "/factors", "/labels", "/upload", page.url]
+    cell = f"month={works.ago(60):%Y-%m}&owner=M1&flow=material&item=cell&unit=piece"
+    paths += ["/months/M1", f"/month/M1?{cell}", "/bills"]
     for lang, example in (("zh", "示例数据"), ("en", "Example data")):
         # The choice is remembered.
         page.goto(f"/?lang={lang}")

@@ -70,7 +70,7 @@ def test_what_is_missing_or_held_is_said_and_no_link_breaks(database, secret, se
         "No usable factor is in force",
         "This amount is a scenario",
         "global warming potential",
-        "above max_per_hour",
+        "hourly ceiling",
         "Events that were refused their labels",
         "Labels are refused",
         "Silent",

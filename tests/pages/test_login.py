@@ -106,7 +106,9 @@ def test_roles_hold_on_every_route(database, secret, session):
         return {route for route in routes if client.request(*route, headers=headers).status_code != 403}
 
     reads = {(method, path) for method, path in routes if method == "GET"}
-    managers_reads = {("GET", path) for path in ("/upload", "/upload/1", "/factors/1", "/blanks/1/1")}
+    managers_reads = {
+        ("GET", path) for path in ("/upload", "/upload/1", "/factors/1", "/bills/1", "/blanks/1/1", "/blank-bills/1")
+    }
     assert open_to("ingest") == set()
     assert open_to("print") == {
         ("GET", "/labels"),
