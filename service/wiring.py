@@ -4,11 +4,12 @@ import getpass
 import os
 import pkgutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
 from carbonline.service.settings import Settings
 from carbonline.store.database import Database
+from carbonline.streams.upgrade import upgrade_ledgers
 
 
 @contextmanager
@@ -26,14 +27,13 @@ def database_url(settings: Settings) -> Iterator[str]:
 @contextmanager
 def open_database(settings: Settings | None = None) -> Iterator[Database]:
     settings = settings or Settings()
-    with database_url(settings) as url, Database(url) as database:
-        if settings.database_url:
-            yield database
-        else:
+    with database_url(settings) as url, Database(url) as database, ExitStack() as stack:
+        if not settings.database_url:
             from carbonline.service.watchdog import kept_running
 
-            with kept_running(database, settings.home):
-                yield database
+            stack.enter_context(kept_running(database, settings.home))
+        upgrade_ledgers(database)
+        yield database
 
 
 def local_actor() -> str:

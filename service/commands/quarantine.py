@@ -21,7 +21,7 @@ _LARGEST_ID = 2**63 - 1
 _SHOWN_BYTES = 20_000
 
 Unassigned = Annotated[bool, typer.Option("--unassigned", help="The entries whose plant is unknown.")]
-StateOption = Annotated[Literal["open", "replayed", "discarded", "moved", "all"], typer.Option("--state")]
+StateOption = Annotated[Literal["open", "replayed", "discarded", "moved", "undone", "all"], typer.Option("--state")]
 Entries = Annotated[list[int] | None, typer.Argument(metavar="ENTRY", help="Entry numbers.", min=1, max=_LARGEST_ID)]
 Everything = Annotated[bool, typer.Option("--all", help="Every open entry.")]
 
