@@ -12,12 +12,10 @@ from carbonline.models.text import Text
 from carbonline.service.demo import seed
 from carbonline.store import deliveries, findings, plants
 from carbonline.store.database import Database
-from carbonline.streams.monitor import catch_up
 from carbonline.streams.review import record_due
 from tests.grafana.queries import as_reader, run, selections
 from tests.support.databases import scratch_database
-from tests.support.plants import PLANT, energy, send
-from tests.support.works import Works
+from tests.support.plants import energy, send
 
 BOARDS = {f"{board['uid']}-{lang}": board for lang in ("zh", "en") for board in all_dashboards(lang)}
 
@@ -30,8 +28,6 @@ def demo(timescale_server, timescale_template):
         meter = next(name for name, meter in solar.meters.items() if meter.max_per_hour)
         spike = {"type": "reading", "meter": meter, "value": 9e11, "time": datetime.now(UTC) - timedelta(hours=5)}
         send(database, spike, energy("bad", 1, product="unknown"), plant="solar")
-        Works(database, PLANT.replace("[plant]", "[plant]\npause_after_days = 7"), declared_days_ago=20)
-        catch_up(database)
         record_due(database, datetime.now(UTC))
         with database.connection() as conn:
             deliveries.queue_for_topic(conn, "insulators")
@@ -71,7 +67,9 @@ def test_each_query_gives_rows_of_the_shape_that_it_needs(reader, name):
     empty = {panel["title"] for panel in board["panels"]} | {mark["name"] for mark in marks}
     seen = set()
     for values in selections(reader, board["templating"]["list"], since):
-        assert all(all(chosen) and chosen for chosen in values.values()), values
+        # The lighting plant takes its materials from bills, and books none.
+        offered = [chosen for key, chosen in values.items() if (key, values["plant"]) != ("material", ["lighting"])]
+        assert all(all(chosen) and chosen for chosen in offered), values
         for panel in board["panels"]:
             sql = panel["targets"][0]["rawSql"]
             if (asked := (sql, *(str(chosen) for key, chosen in values.items() if f"${{{key}:" in sql))) in seen:
@@ -108,7 +106,7 @@ def test_rules_fire_for_the_demos_stories(reader):
     assert firing(reader) - {("near-limit", "silicon", "ROD")} == {
         ("ended", "insulators", "U120"),
         ("expiring", "lighting", "SL100"),
-        ("paused", "main", "M1"),
+        ("paused", "silicon", "GRANULE"),
         ("quarantine", "solar"),
     }
 
@@ -137,11 +135,12 @@ def test_the_overview_puts_the_worst_first_and_agrees_with_the_footprint(demo, r
     )
     products = [dict(zip(columns, row, strict=True)) for row in rows]
     assert (products[0]["product"], products[0]["status"]) == ("U120", "invalid")
-    [silent] = [shown for shown in products if shown["plant_id"] == "main"]
-    assert (silent["status"], silent["matched_effect"], silent["margin"]) == ("paused", 0, 0)
+    assert (products[1]["product"], products[1]["status"]) == ("GRANULE", "paused")
+    assert products[0]["matched_effect"] >= 0.05 + products[0]["margin"]
     with demo.snapshot() as conn:
         for shown in products:
             plant = plants.get_plant(conn, shown["plant_id"])
             value = footprint_of(conn, plant, shown["product"], today(plant), shown["rule"]).value
             assert shown["value"] == pytest.approx(value, rel=1e-3)
-            assert shown["change"] == pytest.approx(shown["value"] / shown["declared_value"] - 1)
+            declared = shown["declared_value"]
+            assert shown["change"] == (declared and pytest.approx(shown["value"] / declared - 1))

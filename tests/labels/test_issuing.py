@@ -194,6 +194,7 @@ def test_a_label_waits_for_an_end_that_is_being_recorded(database):
 
 def test_an_end_waits_for_a_label_that_is_being_issued(database):
     works = Works(database)
+    works.issue("A0")  # the first label makes the signing key, and so holds the audit log
     with ThreadPoolExecutor() as threads:
         with database.transaction() as conn:
             assert try_issue(conn, works.plant, Order("M1", ["A1"]), "test").url
@@ -202,7 +203,7 @@ def test_an_end_waits_for_a_label_that_is_being_issued(database):
             eventually(lambda: waits_for_a_lock(database))
             assert works.status == "valid"
         assert checked.result().status == "invalid"
-    assert works.reprints == {"A1": 0}
+    assert works.reprints == {"A0": 0, "A1": 0}
 
 
 def test_one_serial_asked_for_at_once_is_one_label(database):

@@ -215,3 +215,17 @@ def test_what_a_source_used_to_send(database):
         assert (heard.sent_by(conn, plant, "erp"), heard.sent_by(conn, plant, "never")) == (sent, set())
         send(database, energy("late", 1, "2025-08-01T10:00:00"), source="erp")
         assert heard.sent_by(conn, plant, "erp") == {*sent, ("M1", "grid")}
+
+
+def test_people_are_warned_30_days_before_and_the_warning_is_not_called_cleared_when_it_comes_true(database):
+    def check(days_ago):
+        with database.transaction() as conn:
+            validity.recheck(conn, works.plant, "M1", now=works.ago(days_ago))
+            conn.execute("UPDATE findings SET absent_since = absent_since - interval '1 hour'")
+            findings.settle(conn, "main", ["M1"])
+        return [one.alert.kind for one in told(works, "pause_ahead", "paused", "cleared")]
+
+    works = SilentWorks(database)
+    # It fell silent 120 days ago, so labels pause about 30 days ago.
+    assert (check(63), check(58), check(33)) == ([], ["pause_ahead"], ["pause_ahead"])
+    assert check(28) == ["pause_ahead", "paused"]

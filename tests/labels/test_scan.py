@@ -71,15 +71,15 @@ def test_it_shows_stage_totals_and_nothing_finer(database):
 
 def test_polysilicon_keeps_its_power_use_to_itself_and_counts_a_pallet_in_packs(database):
     works = Works(database, PLANT.replace("pv-export", "polysilicon").replace("mass_kg = 32", "mass_kg = 10"))
-    works.send(energy("boiler", 100_000, works.ago(0), stage="utilities"))
+    works.send(*(energy(f"boiler{n}", 10_000, works.ago(n), stage="utilities") for n in range(30, 361, 30)))
     works.declare()
     found = works.client().get(works.issue(pallet="P1", pieces=50).url, headers=JSON).json()
-    # 12 × 10,000 kg: 12 × 114,480 from cells, 12 × 12,000 from the line and 60,000 from the boiler.
+    # 12 × 10,000 kg: 12 × 114,480 from cells, 12 × 12,000 from the line and 12 × 6,000 from the boiler.
     assert [(stage["stage"], stage["value"]) for stage in found["declaration"]["stages"]] == [
         ("raw_materials", "11.45"),
-        ("production", "1.7"),
+        ("production", "1.8"),
     ]
-    assert found["label"]["pallet"]["total_kgco2e"] == "6574"  # 500 kg × 13.148
+    assert found["label"]["pallet"]["total_kgco2e"] == "6624"  # 500 kg × 13.248
 
 
 def test_an_expired_claim_shows_as_such_on_a_public_server_that_cannot_write(database):

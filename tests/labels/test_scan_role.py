@@ -59,7 +59,7 @@ def test_the_role_serves_every_scan_page_and_reads_nothing_else(tmp_path, upgrad
             as_the_release_left_it(owner, scanner)
         with Database(owner) as database:
             works = Works(database, PLANT.replace("pv-export", "polysilicon"))
-            works.send(energy("boiler", 100_000, works.ago(0), stage="utilities"))
+            works.send(*(energy(f"boiler{n}", 10_000, works.ago(n), stage="utilities") for n in range(30, 361, 30)))
             declaration = works.declare()
             url = works.issue("A1", pallet="P1").url
             with database.connection() as conn:

@@ -184,8 +184,8 @@ def test_only_changed_footprints_are_published(database, kafka, publisher):
 
 
 @pytest.mark.parametrize(("late_cells", "ended"), [(72_000, []), (82_800, [("invalid", "drift", date(2025, 5, 5))])])
-def test_half_of_an_import_ends_nothing(any_database, tmp_path, monkeypatch, late_cells, ended):
-    """The file has its output first, so until the cells arrive the footprint seems to have fallen by a third."""
+def test_half_of_an_import_ends_and_pauses_nothing(any_database, tmp_path, monkeypatch, late_cells, ended):
+    """The file has its output first, so until the cells arrive they seem to have been missing for five months."""
     db, now, seen = any_database, at("2025-05-31"), []
     declared(db)
     events = sorted(monthly(2025, late_cells, range(1, 6)), key=lambda event: event["type"] != "production")
@@ -198,8 +198,11 @@ def test_half_of_an_import_ends_nothing(any_database, tmp_path, monkeypatch, lat
             seen.extend(recheck(conn, get_plant(conn), "M1", now=now))
 
     importing.import_file(db, tmp_path / "late.jsonl", importing.Options(), progress=check_meanwhile)
-    assert (seen[0].status, seen[0].provisional) == ("invalid", True)
-    assert "being loaded" in seen[0].explanation.en
+    assert (seen[0].paused, seen[0].provisional) == (True, True)
+    assert {(look.status, look.provisional) for look in seen if look.end} == {("invalid", True) for _ in ended}
+    assert all("being loaded" in look.explanation.en for look in seen if look.end)
     assert ends(db) == []
     catch_up(db, now)
     assert ends(db) == ended
+    with db.connection() as conn:
+        assert conn.execute("SELECT FROM alerts WHERE kind = 'paused'").rowcount == 0
