@@ -26,10 +26,12 @@ def with_visible_names(fields: Any, but: Collection[str] = ()) -> Any:
     """An event's fields, with each name as it shows."""
     if not isinstance(fields, dict):
         return fields
-    return {
-        name: respelled(value, _unmarked) if name not in _AS_SENT and name not in but else value
-        for name, value in fields.items()
-    }
+    spelled = fields
+    for name, value in fields.items():
+        may_be_marked = not value.isascii() if type(value) is str else type(value) is list
+        if may_be_marked and name not in _AS_SENT and name not in but:
+            spelled = {**spelled, name: respelled(value, _unmarked)}
+    return spelled
 
 
 def unmarked(content: Any) -> Any:

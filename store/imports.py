@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 
 from psycopg.types.json import Json
 
+from carbonline.models.meters.outcome import Verdict
 from carbonline.models.text import NotFound, Text
 from carbonline.store.columns import column
 from carbonline.store.database import Connection, Database, Statements, lock, scalar
@@ -126,6 +127,12 @@ def get(conn: Connection, plant_id: str, number: int | None) -> Import:
             )
         )
     return Import(*row)
+
+
+def irregular_readings(conn: Connection, plant_id: str, number: int) -> dict[tuple[str, Verdict], int]:
+    """How many of an import's readings are not plainly good, by meter and verdict."""
+    rows = conn.execute(_SQL.irregular_readings, {"plant": plant_id, "number": number})
+    return {(meter, verdict): readings for meter, verdict, readings in rows}
 
 
 def reaches(conn: Connection, plant_id: str) -> dict[int, Any]:

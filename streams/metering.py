@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from carbonline.models.events import Reading
 from carbonline.models.meters import intervals, register
-from carbonline.models.meters.ceiling import count_rates, with_ceiling
+from carbonline.models.meters.ceiling import count_rates, usual_highest, with_ceiling
 from carbonline.models.meters.outcome import Outcome, Sample, meter_postings
 from carbonline.models.plant import Plant
 from carbonline.models.plant.meters import Meter
@@ -83,7 +83,7 @@ def book_readings(conn: Connection, plant: Plant, added: _OfMeters, removed: _Of
 def judge_history(meter: Meter, samples: Sequence[Sample]) -> tuple[Judged, Tail]:
     """Judge all of a meter's sorted readings."""
     rates = count_rates(meter, samples)
-    meter = with_ceiling(meter, rates)
+    meter = with_ceiling(meter, usual_highest(rates))
     if meter.kind == "register":
         outcomes = register.walk(meter, samples)
         tail = _register_tail(samples, outcomes)
@@ -99,8 +99,9 @@ def _judge(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> _Revisio
 
 def _judge_under_own_ceiling(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> _Revision:
     rates = _rates_after(history, meter, tail, edit)
-    before, after = with_ceiling(meter, tail.rates), with_ceiling(meter, rates)
-    if before.max_per_hour != after.max_per_hour and tail.last_time and not _is_unmoved(history, after):
+    highest = usual_highest(rates)
+    after = with_ceiling(meter, highest)
+    if highest != usual_highest(tail.rates) and tail.last_time and not _is_unmoved(history, after):
         stored = history.between(None, None)
         return _Revision(stored, *judge_history(meter, edit.applied_to(stored)))
     old, new, tail = _judge(history, after, tail, edit)
@@ -114,15 +115,13 @@ def _is_unmoved(history: Readings, meter: Meter) -> bool:
     return history.are_all_good(within_per_hour=parse_unit(meter.unit).to_base(meter.max_per_hour / 2))
 
 
-def _rates_after(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> Counter[int]:
-    rates = Counter(tail.rates)
+def _rates_after(history: Readings, meter: Meter, tail: Tail, edit: _Edit) -> dict[int, int]:
     if (before := _leading_up(meter, tail, edit)) is not None:
-        rates.update(count_rates(meter, [*before, *edit.added]))
-        return rates
+        return count_rates(meter, [*before, *edit.added], tail.rates)
     first, last = edit.times
     stored = history.between(history.stamp_before(first), history.stamp_after(last))
-    rates.update(count_rates(meter, edit.applied_to(stored)))
-    return rates - count_rates(meter, [row.sample for row in stored])
+    outdated = count_rates(meter, [row.sample for row in stored])
+    return Counter(count_rates(meter, edit.applied_to(stored), tail.rates)) - Counter(outdated)
 
 
 def _leading_up(meter: Meter, tail: Tail, edit: _Edit) -> list[Sample] | None:

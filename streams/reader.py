@@ -1,8 +1,8 @@
 """The first half of ingest, which needs no database: validate records and settle their identity."""
 
 import json
-from collections import ChainMap, defaultdict
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -127,18 +127,11 @@ class Reader:
         return Rejected(plant_id, record.place, record.own_bytes, kept, None, None, reason, limit, occurrence)
 
 
-def owners_of(plant: Plant) -> dict[str, Collection[str]]:
-    """The names that an event may give, by its field."""
-    return {
-        "product": ChainMap[str, Any](plant.products, plant.parts),
-        "process": plant.processes,
-        "meter": plant.meters,
-    }
-
-
 def _as_the_plant_spells(event: Event, plant: Plant) -> Event:
-    for name, known in owners_of(plant).items():
-        given = event.__dict__.get(name)
+    """An id that was stored with invisible marks keeps them."""
+    values = event.__dict__
+    for name, known in ("product", plant.products), ("process", plant.processes), ("meter", plant.meters):
+        given = values.get(name)
         if given is not None and given not in known and (marked := marked_spellings(known).get(given)):
             event = event.model_copy(update={name: marked})
     return event

@@ -10,7 +10,6 @@ from carbonline.store.database import Connection, lock
 from carbonline.store.events import Identity, key_of
 from carbonline.store.withdrawn import Replaced
 from carbonline.streams.booking import latest_by_source, rebook
-from carbonline.streams.reader import owners_of
 
 
 def stop_ingest(conn: Connection, plant_id: str) -> Plant:
@@ -52,7 +51,12 @@ def _find(conn: Connection, plant: Plant, identities: Iterable[Identity]) -> lis
 
 def _in_the_plant(returning: list[Timed], plant: Plant) -> list[Timed]:
     """An owner may have left the plant file while none of its events counted."""
-    for (field, known), kind in zip(owners_of(plant).items(), (PRODUCT, PROCESS, METER), strict=True):
+    sections = (
+        ("product", PRODUCT, {*plant.products, *plant.parts}),
+        ("process", PROCESS, set(plant.processes)),
+        ("meter", METER, set(plant.meters)),
+    )
+    for field, kind, known in sections:
         for timed in returning:
             if (name := timed.event.__dict__.get(field)) is not None and name not in known:
                 cause = Text("Earlier events would count again, but their", "先前的事件将重新计入，但")

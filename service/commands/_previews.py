@@ -45,7 +45,7 @@ def _show_effect(effect: "Effect") -> None:
         Text(f"Declared period, recomputed: {period}", f"声明核算期重算值：{period}"),
         Text(f"Matched effect: {matched}", f"匹配后影响：{matched}"),
     ]
-    print_indented([*lines, *([after.why] if after.why else [])])
+    print_indented([*lines, *([after.why] if after.why else []), *effect.new_warnings])
 
 
 def _show_parts(result: "Imported") -> None:

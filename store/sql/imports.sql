@@ -44,5 +44,12 @@ SELECT count(*) FROM imports WHERE plant_id = %s;
 -- name: last
 SELECT max(number) FROM imports WHERE plant_id = %s AND undone_at IS NULL;
 
+-- name: irregular_readings
+-- The subquery holds the planner to one index lookup for each of the few irregular readings.
+SELECT meter, verdict, count(*) FROM readings r
+WHERE plant_id = %(plant)s AND verdict <> 'good'
+  AND (SELECT import_number FROM event_ids WHERE plant_id = %(plant)s AND key = r.source || E'\x1f' || r.id) = %(number)s
+GROUP BY meter, verdict;
+
 -- name: reaches
 SELECT number, reach FROM imports WHERE plant_id = %s AND undone_at IS NULL AND reach IS NOT NULL ORDER BY number;

@@ -113,7 +113,7 @@ def import_file(
                 is_table=is_table,
                 after_batch=after_batch,
             )
-        result.notes = file.notes
+        result.replaced, result.notes = job.replaced, [*file.notes, *result.notes]
         for overlap in job.overlaps.values():
             result.notes += [note.at(name) for note in overlap_notes(overlap, answer=options.overlap)]
         result.tell_waiting()

@@ -28,6 +28,7 @@ class Standpoint:
     period_value: float | None  # of the declared period, from the data as they are then
     activity_effect: float | None
     matched_effect: float | None
+    warnings: tuple[Text, ...]
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class Effect:
         return self.before.status == "valid" != self.after.status
 
     @property
+    def new_warnings(self) -> list[Text]:
+        return [warning for warning in self.after.warnings if warning not in self.before.warnings]
+
+    @property
     def outcome(self) -> Text:
         before, after = self.before, self.after
         if after.status != "valid":
@@ -57,6 +62,8 @@ class Effect:
             return Text("Labels would pause", "标签将暂停签发")
         if before.paused:
             return Text("Labels would resume", "标签将恢复签发")
+        if self.new_warnings:
+            return Text("Stays valid, with a warning", "仍然有效，但有预警")
         return Text("Not affected", "不受影响") if before == after else Text("Stays valid", "仍然有效")
 
 
@@ -106,4 +113,5 @@ def _standpoint(standing: Standing, situation: Situation, day: date) -> Standpoi
         period_value=declared.value,
         activity_effect=look.activity_effect,
         matched_effect=look.matched_effect,
+        warnings=tuple(warning.title for warning in look.warnings),
     )

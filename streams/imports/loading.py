@@ -16,7 +16,7 @@ from carbonline.streams.imports.overlap import Overlap
 from carbonline.streams.imports.preview import Trial
 from carbonline.streams.imports.result import Imported
 from carbonline.streams.imports.spool import Spool
-from carbonline.streams.imports.wording import OverlapQuestion
+from carbonline.streams.imports.wording import OverlapQuestion, irregular_notes
 from carbonline.streams.ingest import Scope, ingest, ingest_in
 from carbonline.streams.reader import Reader
 from carbonline.streams.records import Record
@@ -69,10 +69,10 @@ class Loading:
         for batch in batches:
             result.count(batch, ingest(database, batch, self._scope, import_numbers=numbers))
             after_batch()
-        with database.transaction() as conn:
+        with database.connection() as conn:
             for plant_id, number in numbers.items():
                 imports.finish(conn, plant_id, number)
-        self._close(result)
+                result.notes += irregular_notes(imports.irregular_readings(conn, plant_id, number))
 
     def preview(self, spool: Spool, result: Imported, *, after_batch: Callable[[], None]) -> None:
         """Each batch is rolled back at once, so that the plant's own traffic does not wait for a long file."""
@@ -98,10 +98,11 @@ class Loading:
         for trial in trials.values():
             result.totals += trial.totals()
             result.declarations += effects_of(self._database, trial, datetime.now(UTC))
-        self._close(result)
+            result.notes += irregular_notes(trial.irregular)
 
-    def _close(self, result: Imported) -> None:
-        result.replaced = sum(overlap.lacking.total() for overlap in self._replacing.values())
+    @property
+    def replaced(self) -> int:
+        return sum(overlap.lacking.total() for overlap in self._replacing.values())
 
 
 def _free_leaving(conn: Connection, overlap: Overlap, arrivals: list[Arrival]) -> None:

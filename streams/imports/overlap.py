@@ -74,21 +74,25 @@ class Overlap:
             key, digest = formerly.get(arrival.key) or (arrival.key, stored[arrival.key])
             is_read_otherwise = arrival.key in formerly and digest != arrival.content.digest
             self.read_otherwise += is_read_otherwise
-            if digest == arrival.content.digest or (is_read_otherwise and not self._replacing):
+            is_same = digest == arrival.content.digest or (is_read_otherwise and not self._replacing)
+            if is_same:
                 same.append(key)
             start = datetime.fromisoformat(arrival.content.start) if arrival.content.start else None
             if row := row_of(self.plant, arrival.source, arrival.id, arrival.time, start, arrival.content.body):
-                self._see(row, is_new=digest is None and not row.is_correction)
+                self._see(row, is_new=digest is None and not row.is_correction, is_same=is_same)
         self.rows.add_same(same)
 
-    def _see(self, row: Row, *, is_new: bool) -> None:
+    def _see(self, row: Row, *, is_new: bool, is_same: bool) -> None:
         self.reach.add(row)
         if row.is_reading:
             self.rows.add_reading(row, is_new=is_new)
             return
-        self._now[_Cell.of(row)] += row.amount
+        cell = _Cell.of(row)
+        self._now[cell] += row.amount
+        if is_same:
+            self._earlier[cell] += row.amount
         if is_new:
-            self._new.add(_Cell.of(row))
+            self._new.add(cell)
             self.rows.add_new(row)
 
     def compare(self, conn: Connection) -> None:
@@ -98,13 +102,11 @@ class Overlap:
         # These tell of a corrected row only if their import turns out to be one that this sheet repeats.
         moved: dict[ImportNumber, set[_Cell]] = defaultdict(set)
         renamed: dict[ImportNumber, set[_Cell]] = defaultdict(set)
-        for stored, row in self._earlier_rows(conn):
+        for stored, row in self._others(conn):
             key, number = key_of(stored.source, stored.id), stored.import_number
             if stored.is_live and not row.is_reading:
                 self._earlier[_Cell.of(row)] += row.amount
-            if self.rows.is_same(key):
-                self._repeated.add(number)
-            elif row.is_reading:
+            if row.is_reading:
                 self._compare_reading(key, stored, row)
             elif self.reach.covers(row):
                 self._lack(key, stored, row)
@@ -124,7 +126,8 @@ class Overlap:
                 self.beyond_reach.add(number)
                 self._differing |= renamed[number]
 
-    def _earlier_rows(self, conn: Connection) -> Iterator[tuple[TableRow, Row]]:
+    def _others(self, conn: Connection) -> Iterator[tuple[TableRow, Row]]:
+        """The earlier rows near the sheet that it does not repeat."""
         reach, zone = self.reach, self.plant.zone
         first, last = midnight(reach.first_day, zone), midnight(reach.last_day + DAY, zone)
         others = sorted({series.type for series in reach.series} - {"reading"})
@@ -135,7 +138,9 @@ class Overlap:
         ]
         for search, is_needed in zip(searches, (reach.stamps, others), strict=True):
             for stored in withdrawn.table_rows(conn, self.plant.id, search) if is_needed else ():
-                if (stored.start or stored.time) <= last and (row := row_of(self.plant, *stored[:5])):
+                if self.rows.is_same(key_of(stored.source, stored.id)):
+                    self._repeated.add(stored.import_number)
+                elif (stored.start or stored.time) <= last and (row := row_of(self.plant, *stored[:5])):
                     yield stored, row
 
     def _lack(self, key: str, stored: TableRow, row: Row) -> None:

@@ -1,13 +1,13 @@
 """What storing a file would do to a plant's ledger, worked out without storing it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from decimal import Decimal
 
 from carbonline.models.exact import ZERO
-from carbonline.models.meters.outcome import Sample, meter_postings
+from carbonline.models.meters.outcome import Sample, Verdict, meter_postings
 from carbonline.models.plant import Plant
 from carbonline.models.postings import Sums, Timed, postings
 from carbonline.store import events
@@ -40,6 +40,7 @@ class Trial:
         self.plant, self.added, self.taken_out = plant, Sums(), Sums()
         self.changes: list[Arrival] = []  # reported ones, which the ledger does not hold
         self.latest: list[Arrival] = []  # of each source
+        self.irregular: Counter[tuple[str, Verdict]] = Counter()  # the new readings, by meter
         self._seen, self._corrected_ids = Occurrences(stack), corrected_ids
         self._targets: set[Identity] = set()
         self._named: list[Arrival] = []  # by a correction of the same file, which may come after them
@@ -77,6 +78,7 @@ class Trial:
             meter, stored = self.plant.meters[name], Readings(conn, self.plant.id, name).between(None, None)
             before = {row[:2] for row in stored}
             after = set(judge_history(meter, sorted({row.sample for row in stored} - removed | added))[0])
+            self.irregular.update((name, o.verdict) for sample, o in after if o.verdict != "good" and sample in added)
             for sums, judged in (self.added, after - before), (self.taken_out, before - after):
                 sums.add(meter_postings(name, meter, [outcome for _, outcome in judged], self.plant.zone))
 

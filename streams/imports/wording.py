@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from carbonline.models.meters.outcome import VERDICTS, Verdict
 from carbonline.models.rules.names import FLOWS
 from carbonline.models.text import Text
 from carbonline.streams.files.questions import Answer, Question
@@ -24,6 +25,7 @@ KINDS: dict[str, Text] = {
 }
 _REPLACE = Answer.of("overlap", "replace", Text("Replace the earlier rows", "替换先前的行"))
 _ADD = Answer.of("overlap", "add", Text("Add to them, so that both count", "追加，两者都计入"))
+_MOST_METER_NOTES = 20
 _NO_ROW = Text("no row", "无记录")
 
 
@@ -88,6 +90,12 @@ def overlap_notes(overlap: Overlap, *, answer: str | None) -> Iterator[Text]:
             " them, import the file as a replacement.",
             f"有 {count:,} 行已按旧版本的读法保存，与现在的读法不同。如需更正，请以替换方式导入本文件。",
         )
+
+
+def irregular_notes(counts: Mapping[tuple[str, Verdict], int]) -> Iterator[Text]:
+    for (meter, verdict), count in sorted(counts.items())[:_MOST_METER_NOTES]:
+        said = VERDICTS[verdict]
+        yield Text(f"{count:,} of its readings: {said.en}.", f"{count:,} 个读数：{said.zh}。").at(meter)
 
 
 def imports_named(numbers: Iterable[ImportNumber], names: Mapping[int, str]) -> Text:

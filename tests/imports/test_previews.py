@@ -6,7 +6,7 @@ from datetime import timedelta
 from pytest import approx
 
 from carbonline.streams.files import importing
-from tests.imports.sheets import HEADER, readings, sheet
+from tests.imports.sheets import readings, sheet
 from tests.support.api import client_as
 from tests.support.plants import energy, ledger_of, send
 from tests.support.works import Works
@@ -62,20 +62,22 @@ def test_a_preview_says_what_would_become_of_each_declaration(database, cli, tmp
         [effect] = cli("import", tmp_path / "a.csv", "--dry-run", "--json").json["files"][0]["declarations"]
         return effect
 
-    def more_power(kwh):
-        days = (works.today - timedelta(days) for days in range(10, 30))
-        return sheet(*(f"energy,{day},M1,grid,{kwh / 20},kWh" for day in days), header=HEADER)
+    def a_run_with(kwh):
+        day = works.today - timedelta(10)
+        return sheet(
+            f"production,{day},M1,,1000,piece", f"material,{day},M1,cell,72000,piece", f"energy,{day},M1,grid,{kwh},kWh"
+        )
 
-    small = preview(more_power(2000))
-    rise = 2000 * 0.6 / cli("footprint", "M1", "--json").json["functional_units"]
-    assert small["after"]["rolling_value"] - small["before"]["rolling_value"] == approx(rise)
+    small = preview(a_run_with(22_000))
+    kwp = cli("footprint", "M1", "--json").json["functional_units"] + 600
+    assert small["after"]["rolling_value"] == approx(210.8 + 2000 * 0.6 / kwp)
     assert small["outcome"]["en"] == "Stays valid"
-    large = preview(more_power(400_000))
+    large = preview(a_run_with(300_000))
+    assert large["outcome"]["en"] == f"Would end as of {works.today - timedelta(10)}"
     assert "Rolling footprint: 210.8 → " in cli("import", tmp_path / "a.csv", "--dry-run").out
     assert cli("check", "--as-of", works.today, "--json").json == [before]
     cli("import", tmp_path / "a.csv")
     [after] = cli("check", "--as-of", works.today, "--json").json
-    assert (after["status"], after["paused"]) != ("valid", False)
     assert [large["after"][key] for key in ("status", "since", "paused")] == [
         after[key] for key in ("status", "since", "paused")
     ]
@@ -94,3 +96,12 @@ def test_a_void_says_that_it_is_waiting_until_its_target_arrives(desk, cli, monk
     assert ["waiting" in one for one in told] == [False, False]
     assert "waiting" not in cli("imports", "list").out
     assert desk.total("energy") == 0
+
+
+def test_readings_that_are_not_booked_are_pointed_out_before_and_after(desk):
+    for dry_run in True, False:
+        found = desk.load(readings([7, 7, 9_000_000, 7]), meter="I", dry_run=dry_run)
+        assert [note.en for note in found.notes] == [
+            "I: 1 of its readings: above the meter's hourly ceiling; not booked."
+        ]
+    assert desk.load(readings([7, 7], day=9), meter="I").notes == []
