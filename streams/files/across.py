@@ -150,7 +150,7 @@ class Across:
                     period = Period(later.year or period.year, later.month or period.month)
                     others = [f"# {titles[0]}"]
                 # One with a date and no values is set aside; a remark is known by its first cell.
-                yield row._replace(cells=others if any(others) else row.cells[:1], line=row.text)
+                yield row._replace(cells=others if any(others) else titles, line=row.text)
             elif all(
                 content_of(cell := row.cell(c)) not in NUMERIC and is_label(cell) for c in islice(self._labels, 2)
             ):

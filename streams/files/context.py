@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from carbonline.models.plant import Plant
 from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.plant.meters import Meter
+from carbonline.models.plant.parts import Part
+from carbonline.models.plant.products import Product
 from carbonline.streams.files.grid import narrow, plain
 from carbonline.streams.files.questions import EVERY_ROW, NO_ROW, Choices, by_column
 
@@ -60,12 +62,15 @@ class Context:
     def _names(self) -> dict[tuple[str, str], Spellings]:
         found = {}
         for key, plant in self.plants.items():
-            labels = [(label, name) for name, p in plant.products.items() for label in (p.name, p.name_zh)]
-            found[key, "product"] = Spellings(plant.products, labels)
+            makers: dict[str, Product | Part] = {**plant.products, **plant.parts}
+            labels = [(label, name) for name, maker in makers.items() for label in (maker.name, maker.name_zh)]
+            found[key, "product"] = Spellings(makers, labels)
             found[key, "process"] = Spellings(plant.processes, [(p.name, name) for name, p in plant.processes.items()])
             found[key, "meter"] = Spellings(plant.meters, [(m.name, name) for name, m in plant.meters.items()])
+            billed = (line.item for line in plant.bills.lines)
             found[key, "item"] = found[key, "mode"] = Spellings(
-                [*self.items.get(key, ()), *plant.items, *plant.aliases]
+                [*self.items.get(key, ()), *plant.items, *plant.aliases, *plant.parts, *billed],
+                [(label, name) for label, name in labels if name in plant.parts],
             )
         return found
 

@@ -10,7 +10,7 @@ from carbonline.streams.files.grid import fold
 from carbonline.streams.files.header_units import base_of, stated_in
 from carbonline.streams.files.questions import MOST_ANSWERS, Answer, Question
 from carbonline.streams.files.samples import content_of
-from carbonline.streams.files.senses import Sense, are_bands, sense_of, words_of
+from carbonline.streams.files.senses import Sense, are_bands, fuel_in, sense_of, words_of
 from carbonline.streams.files.value_columns import misfit, power_or_energy
 
 _IDENTIFIES = re.compile(
@@ -23,7 +23,6 @@ _DESCRIBES = re.compile(
     r"|\b(?:type|register|channel|direction|flow|measure\w*|parameter|metric|quantity|obis|description|service"
     r"|commodity|fuel|utility|name|variable|series|suffix)\b"
 )
-_FUELS = (re.compile("汽|steam"), re.compile("气|gas"), re.compile("水|water"))
 _POWER = re.compile(r"功率|需量|^负荷$|demand|(?:active|real) power|^(?:power|load)$")
 _ONE_SERIES = Text("they are one series, as after a change of meter", "它们是同一组数据，例如换过表")
 _ALL_METERS = Text(
@@ -141,6 +140,5 @@ def _is_sent_out(text: str) -> bool:
 
 def _kind_of(text: str) -> tuple[object, ...]:
     sense = sense_of(text)
-    fuel = next((pattern for pattern in _FUELS if pattern.search(fold(text))), None)
     measure = sense.measure if sense.measure in ("money", "reactive", "count") else None
-    return _is_sent_out(text), _is_power(text), measure, sense.unit and fold(sense.unit), fuel
+    return _is_sent_out(text), _is_power(text), measure, sense.unit and fold(sense.unit), fuel_in(text)

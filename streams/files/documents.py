@@ -131,9 +131,10 @@ class DocumentSurvey:
 
     def settle(self) -> None:
         findings = [self._judged(*key, values) for key, values in self._values.items() if key[0] != "reading"]
-        if acted := [each for each in findings if each.skip or each.keep or each.negate]:
-            raise self._question(acted)
         roles = {name: role for _, name, role in self._values}
+        if acted := [each for each in findings if each.skip or each.keep or each.negate]:
+            # A remark is weak evidence beside a column that is made for this.
+            raise self._question([each for each in acted if roles[each.column] != "text"] or acted)
         typed = any(roles[f.column] == "type" and (f.understood or f.column in self._answered) for f in findings)
         for finding in (each for each in findings if each.unknown and each.column not in self._answered):
             role = roles[finding.column]
@@ -184,7 +185,7 @@ class DocumentSurvey:
             and kind in ("material", "production")
         ):
             found.unknown = [text for text in counted if text]
-        if role == "type" and found.skip and counted and all(text[:3].isdecimal() for text in values):
+        if role == "type" and found.skip and counted and all(text[:3].isdecimal() for text in values if text):
             found.keep, found.skip = [text for text in counted if said[text]] or counted, []
         return found
 

@@ -7,9 +7,9 @@ from carbonline.streams.files.context import Context
 from carbonline.streams.files.grid import fold
 from carbonline.streams.files.header_units import base_of, split_unit
 from carbonline.streams.files.headers import Layout, Sum
-from carbonline.streams.files.questions import ANY, Answer, Question
+from carbonline.streams.files.questions import ANY, MOST_ANSWERS, Answer, Question
 from carbonline.streams.files.samples import NUMERIC, Sample
-from carbonline.streams.files.senses import sense_of
+from carbonline.streams.files.senses import fuel_in, sense_of
 from carbonline.streams.files.value_columns import choose_value, says_what_it_is, which_value
 from carbonline.streams.files.words import keyword
 
@@ -51,6 +51,7 @@ _DOCUMENT = (
 _RETURNED = re.compile(
     r"(?:本期|本月)?(?:退[料库回货]|红[字冲]|冲销)(?:数量?|量)?|(?:quantity|qty)?return(?:s|ed)?(?:quantity|qty)?"
 )
+_FUEL_COLUMN = re.compile("类[型别]|种类|品种|介质|能源|type|fuel|service|commodity|utility")
 _CURRENCY = re.compile(r"currency|curr|crcy|币[种别]|货币")
 
 
@@ -125,7 +126,12 @@ def complete(layout: Layout, sample: Sample, context: Context, kind: str | None,
             # Of a code and a name, the one that the plant uses.
             column = next((c for c in columns if _knows(context, needed, sample.texts(c))), columns[0])
             layout.columns = {field: c for field, c in layout.columns.items() if c != column} | {needed: column}
+    elif needed and needed not in layout.columns:
+        _check_default(layout, sample, context, needed, ignored)
     if layout.amount is None:
+        numeric = [layout.name(c) for c in layout.unused if sample.content(c) == "number" and not _is_money(layout, c)]
+        if numeric and needed and "type" not in layout.columns and "quantity" not in context.mapping.defaults:
+            layout.ask(which_value(numeric))
         return
     units = [c for c in _matching(layout, _UNIT, ignored) if any(map(base_of, sample.texts(c)))]
     if units and "unit" not in layout.columns and not sense_of(layout.name(layout.amount)).unit:
@@ -133,6 +139,23 @@ def complete(layout: Layout, sample: Sample, context: Context, kind: str | None,
     for pattern in reversed(_DOCUMENT):
         layout.document = next(iter(_matching(layout, pattern, ignored)), layout.document)
     _find_returns(layout, context, kind, ignored)
+
+
+def _check_default(layout: Layout, sample: Sample, context: Context, field: str, ignored: set[int]) -> None:
+    """The mapping names one item or product for all rows, so no column may name others."""
+    default = context.spell(context.plant, field, context.mapping.defaults[field])
+    for column in set(layout.unused) - ignored - layout.chosen:
+        name, texts = layout.name(column), sample.texts(column)
+        others = {context.known(context.plant, field, text) for text in texts} - {None, default}
+        fuels = {fuel_in(text) for text in texts} if field == "item" and _FUEL_COLUMN.search(fold(name)) else set()
+        if others or len(fuels) > 1:
+            listed = ", ".join(map(shown, texts[:MOST_ANSWERS]))
+            asked = Text(
+                f"column {shown(name)} has {listed}, and the mapping books every row on {default}. Which rows are its?",
+                f"列 {shown(name)} 的取值有 {listed}，而列映射会把所有行都记到 {default}。哪些行属于它？",
+            )
+            answers = [Answer.where(name, text) for text in texts[:MOST_ANSWERS]]
+            layout.ask(Question(asked, [*answers, Answer.of("ignore", name, Text("all of them", "全部"))]))
 
 
 def _knows(context: Context, field: str, texts: list[str]) -> bool:

@@ -157,7 +157,7 @@ class EventTable:
         for layout, row, sign in self._selection.rows(notes):
             self.rows_read += 1
             for fields in self._reader.events(layout, row, notes, sign):
-                if not isinstance(fields, Text) and "meter" in fields:
+                if not isinstance(fields, Text) and _is_reading(fields):
                     for key in STAMPS:
                         if stamps := self._clocks.of(fields, key, fields.get(key)):
                             fields[key], note = stamps.resolve(fields[key])

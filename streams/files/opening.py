@@ -11,6 +11,7 @@ from carbonline.streams.files.delimited import delimited_grids
 from carbonline.streams.files.grid import Grid, as_text
 from carbonline.streams.files.headers import Layout
 from carbonline.streams.files.notes import Notes, at_row
+from carbonline.streams.files.questions import Answer, Question
 from carbonline.streams.files.tables import Kind, Style, Table
 from carbonline.streams.files.text import DAMAGED, detect_encoding, encoding_note
 
@@ -37,7 +38,7 @@ def open_tables(path: Path, kind: Kind, style: Style, stack: ExitStack, notes: N
                 found.append(_find_header(grid, kind))
     tables = [Table(grid, kind, layout, style) for grid, layout in found if layout and not layout.missing]
     if not tables:
-        raise Refusal(*_no_header(min((layout for _, layout in found), key=_distance, default=None)))
+        raise _no_header(min((layout for _, layout in found), key=_distance, default=None))
     for grid, layout in found:
         if layout and layout.missing:
             name = shown(grid.sheet)
@@ -89,7 +90,7 @@ def _find_header(grid: Grid, kind: Kind) -> tuple[Grid, Layout | None]:
         layout = kind.locate(row, grid)
         if not layout.missing:
             if row.problem is not None:
-                raise Refusal(at_row(row.problem, row.number))
+                raise _unreadable(row.problem, row.number)
             return grid, layout
         closest = min(closest, layout, key=_distance)
     return grid, closest
@@ -101,12 +102,20 @@ def _distance(layout: Layout | None) -> tuple[bool, int, int]:
     return bool(layout.missing), -len(layout.used), -min(len(layout.header.cells), 2)
 
 
-def _no_header(closest: Layout | None) -> list[Text]:
+def _unreadable(problem: Text, row: int) -> Refusal:
+    if problem is not DAMAGED:
+        return Refusal(at_row(problem, row))
+    western, traditional = Text("Western European", "西欧语言"), Text("traditional Chinese", "繁体中文")
+    answers = [Answer.of("encoding", "cp1252", western), Answer.of("encoding", "big5", traditional)]
+    return Question(at_row(problem, row), answers)
+
+
+def _no_header(closest: Layout | None) -> Refusal:
     if closest is None:
-        return [Text("is empty. Check that it is the right file.", "文件为空。请确认文件无误。")]
+        return Refusal(Text("is empty. Check that it is the right file.", "文件为空。请确认文件无误。"))
     if closest.header.problem is DAMAGED:
-        return [at_row(DAMAGED, closest.header.number)]
+        return _unreadable(DAMAGED, closest.header.number)
     names = ", ".join(shown(as_text(cell)) for cell in closest.header.cells[:30] if cell != "")
     row = closest.header.number
     closest_row = Text(f"The likeliest header, row {row}, has {names}.", f"最接近表头的第 {row} 行为：{names}。")
-    return [Text.join([*closest.missing, closest_row])]
+    return Refusal(Text.join([*closest.missing, closest_row]))

@@ -1,5 +1,6 @@
 """What a file leaves open. Nothing is stored until someone has answered."""
 
+import re
 import shlex
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -26,6 +27,8 @@ REPEATABLE: frozenset[Option] = frozenset({"where", "skip", "negate", "ignore", 
 EVERY_ROW, NO_ROW = "all", "none"
 ANY = "*"  # as a value: every cell that is not empty
 MOST_ANSWERS = 12
+# A header may have an equals sign in brackets, as SAP's "Unit of measure (=GMEIN)" does.
+_CONDITION = re.compile(r"((?:\([^()]*+\)|[^=＝])*+)[=＝](.*)", re.DOTALL)
 
 
 class Answer(NamedTuple):
@@ -85,8 +88,9 @@ class Choices(NamedTuple):
 def by_column(conditions: Iterable[str]) -> dict[str, tuple[str, ...]]:
     found: dict[str, tuple[str, ...]] = {}
     for condition in conditions:
-        column, equals, value = condition.replace("＝", "=").partition("=")
-        if not equals or not column.strip():
+        found_at = _CONDITION.fullmatch(condition)
+        column, value = found_at.groups() if found_at else ("", "")
+        if not column.strip():
             given = shown(condition)
             raise Refusal(
                 Text(

@@ -55,6 +55,8 @@ class _Shapes:
                 return
             if not is_record(row):
                 continue
+            if not since and any(row.problem and len(row.cells) > 1 for row in self._head[:index]):
+                return  # that row may be the header
             above = [row for row in self._head[since:index] if row.problem is None]
             if (above or not index) and (shape := self._downward(above, index)):
                 yield shape

@@ -33,15 +33,15 @@ class Times(NamedTuple):
 
     @property
     def closed(self) -> "Times":
-        """00:00 to 00:14 and 00:00 to 00:14:59 are a quarter of an hour."""
+        """00:00 to 00:14, 00:00 to 00:14:59 and 00:01 to 00:15 are each a quarter of an hour."""
         if self.time is None or self.start is None or (self.time.tzinfo is None) != (self.start.tzinfo is None):
             return self
-        lacks = -(self.time - self.start).seconds % 300
-        return (
-            self._replace(time=self.time + timedelta(seconds=lacks))
-            if lacks in (1, 60) and self.time - self.start > _TEN_MINUTES
-            else self
-        )
+        lacks = timedelta(seconds=-(self.time - self.start).seconds % 300)
+        if lacks.seconds not in (1, 60) or self.time - self.start < _TEN_MINUTES:
+            return self
+        if self.time.second == 0 and self.time.minute % 5 == 0:
+            return self._replace(start=self.start - lacks)
+        return self._replace(time=self.time + lacks)
 
 
 class TimeReader:
@@ -68,6 +68,8 @@ class TimeReader:
             end = self._at(layout, row, "end", self._when(layout, cells, "end", day or start, zoned.get("end")))
         if layout.open_ended:
             return self._from_start(layout, row, start)
+        if day and not end and "time" not in cells and layout.is_metered and "time" in layout.columns:
+            self._check_has_no_clocks(layout)
         when = end or self._when(layout, cells, "time", day) or day
         if when is None:
             return Times(None, start and start.moment)
@@ -78,6 +80,15 @@ class TimeReader:
         if end and is_clock(cells["end"]) and _before(end.moment, start.moment):
             moment += DAY
         return Times(moment, start.moment, when.grain, in_days=end is not None and start.grain == end.grain == "day")
+
+    def _check_has_no_clocks(self, layout: Layout) -> None:
+        if self._table.sample_of(layout).content(layout.columns["time"]) in ("clock", "clocks"):
+            raise Refusal(
+                Text(
+                    "has no time of day, as the other rows do. Add it, or remove the row if it is the day's total.",
+                    "没有时刻，而其他行都有。请补填；若为当日合计，请删除该行。",
+                )
+            )
 
     def settled(self, times: Times, series: Hashable, *, metered: bool) -> Times:
         """Without its last day, where that is the next period's first."""

@@ -60,9 +60,10 @@ _ENERGY = _any("电量|电能|电度", "energy|energie|volume")
 _POWER = _any("功率|负荷|需量", "power|demand|load|leistung|puissance")
 _EXPORT = _any(
     "反向|上网|[返倒反]送|外送",
-    r"export\w*|returned|received|injecti\w+|feed ?in|einspeis\w*|teruglever\w*|surplus\w*|reverse|2\.8\.\d|^a-",
+    r"export\w*|returned|received|injecti\w+|feed ?in|\w*einspeis\w*|teruglever\w*|surplus\w*"
+    r"|reverse|2\.8\.\d|a-(?!\w)",
 )
-_IMPORT = _any("正向|下网|购电", r"import\w*|delivered|offtake|afname|bezug|forward|1\.8\.\d|^a\+")
+_IMPORT = _any("正向|下网|购电", r"import\w*|delivered|offtake|afname|\w*bezug|forward|1\.8\.\d|a\+")
 _SIDE = _any("发电|净", r"generat\w*|solar|pv|production|yield|net")
 _BAND = _any(
     r"(?:尖峰|高峰|平[段时]|低谷|深谷|尖|峰(?![值谷])|(?<![水电])平(?![均台方米衡板])|(?<!峰)谷|费率\s*[1-8])(?:时段|[段时期])?",
@@ -70,6 +71,7 @@ _BAND = _any(
     r"|(?:t|tariff?|rate) ?[1-8](?!\d)|[hn]t|h[pc]|(?:high|low|normal) (?:tariff|rate)|standard|(?<=[12]\.8\.)[1-8]",
 )
 _TOTAL = _any("合计|总计|小计|总", r"total|sum|gesamt|(?<=[12]\.8\.)0")
+_FUELS = tuple(map(re.compile, ("蒸汽|steam", "气|gas", "水|water", "油|diesel|oil", "煤|coal")))
 
 
 class Sense(NamedTuple):
@@ -113,7 +115,7 @@ def sense_of(text: str) -> Sense:
 def _measure(words: str, base: str | None) -> Measure:
     if _REACTIVE.search(words):
         return "reactive"
-    if base is None and _MONEY.search(words):
+    if _MONEY.search(words) and (base is None or re.search("cost|price|金额|单价", words)):
         return "money"
     counted, used = _COUNT.search(words), _USE.search(words)
     a_quantity = base or counted or used or _ENERGY.search(words) or _POWER.search(words)
@@ -132,6 +134,11 @@ def _measure(words: str, base: str | None) -> Measure:
     if _EARLIER.search(words):
         return "other"
     return "count" if counted else "use" if used else "plain"
+
+
+def fuel_in(text: str) -> int | None:
+    """A number for each carrier other than electricity that a name may speak of."""
+    return next((number for number, pattern in enumerate(_FUELS) if pattern.search(fold(text))), None)
 
 
 def are_bands(names: list[str]) -> bool:

@@ -19,6 +19,7 @@ from carbonline.streams.files.samples import Sample
 from carbonline.streams.files.spans import split_span
 from carbonline.streams.files.words import GROUP_TOTAL, REMARK, SUMMARY, TOTAL
 
+_NAMING = ("item", "type", "product", "meter")
 _DIGIT = re.compile(r"\d")
 _CHINESE = re.compile(r"[\u4e00-\u9fff]")
 
@@ -69,7 +70,7 @@ class Table:
         self.mark: Mark = style.decimal or "point"
 
     def place(self, file: str) -> str:
-        return file if self.grid.sheet is None else f"{file} [{self.grid.sheet}]"
+        return f"{file} [{self.grid.sheet}]" if self.grid.sheet else file
 
     def sample_of(self, layout: Layout) -> Sample:
         return self.grid.sample_under(layout.header) or Sample(())
@@ -128,7 +129,7 @@ class Table:
                 layout, skipped = other, _HEADER if row.number > top.number else None
                 self._begin(layout, notes)
                 anchors = [column for name, column in layout.columns.items() if name in self.kind.anchors]
-                names = [column for name, column in layout.columns.items() if name in ("item", "type", "product")]
+                names = [column for name, column in layout.columns.items() if name in _NAMING]
                 width = max(column + 1 for column, cell in enumerate(row.cells) if cell != "")
             elif (skipped := self._not_data(row, layout, anchors, names)) is None:
                 yield layout, self._checked(row, layout, width, following is None, notes)
@@ -179,6 +180,8 @@ class Table:
                 anchored = True
                 if not (cell.isascii() and cell[0].isdigit() and cell[-1].isdigit()) and SUMMARY.search(fold(cell)):
                     return False
+            elif cell and _is_total(cell, False):
+                return False
         first = row.cells[0]
         if isinstance(first, str) and (row.cell(1) == "" or first.startswith("# ")) and REMARK.match(first):
             return False

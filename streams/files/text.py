@@ -22,9 +22,9 @@ _ASCII = bytes(range(128))
 _ENOUGH_LINES = 1000
 
 DAMAGED = Text(
-    "has bytes that are not text in the file's encoding. Save the file as UTF-8, or name its encoding with"
-    " --encoding, such as cp1252 or big5.",
-    "含有不符合文件编码的字节。请将文件另存为 UTF-8，或用 --encoding 指定编码，例如 cp1252 或 big5。",
+    "has bytes that are not text in the file's encoding. Save the file as UTF-8, or name its encoding, such as cp1252"
+    " or big5.",
+    "含有不符合文件编码的字节。请将文件另存为 UTF-8，或指定其编码，例如 cp1252 或 big5。",
 )
 
 

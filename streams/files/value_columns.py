@@ -44,6 +44,7 @@ def choose_value(layout: Layout, columns: list[int], meter: Meter | None, usual:
     if subtracts and len(counts) == len(earlier) == 1:
         layout.sums[counts[0]] = Sum(less=(earlier[0],))
         return counts[0]
+    unexplained = [column for column in fitting if not says_what_it_is(senses[column]) and column not in usual]
     fitting = _of_its_kind(kind, {column: senses[column] for column in fitting})
     if kind != "power" and (banded := _banded(layout, fitting, senses)) is not None:
         return banded
@@ -53,6 +54,10 @@ def choose_value(layout: Layout, columns: list[int], meter: Meter | None, usual:
         fitting = totals
     elif len(plainly := [column for column in fitting if column in usual]) == 1:
         fitting = plainly
+    first = senses[fitting[0]]
+    if not (first.unit or first.flow or first.measure == "count" or first.reading or fitting[0] in usual):
+        # "Workshop usage" beside "Office" may be one meter of two.
+        fitting = sorted({*fitting, *unexplained})
     if len(fitting) > 1:
         layout.ask(which_value([layout.name(column) for column in fitting]))
     elif senses[fitting[0]].flow == "out":
@@ -122,8 +127,8 @@ def _banded(layout: Layout, columns: list[int], senses: dict[int, Sense]) -> int
 def which_value(names: list[str]) -> Question:
     listed = ", ".join(map(shown, names[:MOST_ANSWERS]))
     asked = Text(
-        f"the columns {listed} could each hold the values. Which is to be read?",
-        f"{listed} 列都可能是数值列。应读取哪一列？",
+        f"no header says which column has the values: it may be {listed}. Which is to be read?",
+        f"无法从表头确定数值列，可能是 {listed}。应读取哪一列？",
     )
     return Question(asked, [Answer.of("value_column", name) for name in names[:MOST_ANSWERS]])
 

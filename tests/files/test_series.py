@@ -211,6 +211,8 @@ def test_a_unit_in_a_title(sheet, title):
         ("IMPORT (kWh),EXPORT (kWh),COST", "3,9,$1.20"),
         ("户号,正向有功,反向有功,正向无功,功率因数,倍率", "31001,3,9,9,0.9,1"),
         ("Power (kW),Energy (kWh),Voltage (V),Current (A)", "12,3,230,9"),
+        ("kWh Cost,kWh Usage,kvarh", "9,3,9"),
+        ("Energija A+,Energija A-,Blok", "3,9,5"),
         ("Amount,Usage", "9,3"),
         ("Meter Reading,Usage", "9000,3"),
         ("上期示数,本期示数,电量,电费", "100,103,3,2"),
@@ -246,3 +248,38 @@ def test_a_register_does_not_take_use_nor_an_interval_meter_counts(sheet):
     counts = "time,kWh\n" + "".join(f"2025-03-01 {hour:02}:30,{90_000 + 7 * hour}\n" for hour in range(24))
     assert sheet.answered(counts, "USE").events[1].value == Decimal(90_007)
     assert len(sheet.whole(counts, "COUNT").events) == 24
+
+
+def test_a_name_that_speaks_of_use_does_not_rule_out_its_neighbours(sheet):
+    for header in ("Workshop usage,Office", "Production line kWh,Office kWh", "压力机用电量,空压机用电量"):
+        assert len(sheet.question(hourly(header, "3,4"), "USE").answers) == 2
+
+
+def test_a_day_and_a_meter_named_only_on_their_first_row(sheet):
+    content = "表号,日期,时间,电量\n7,2025-03-01,10:00,1\n,,11:00,2\n8,2025-03-01,10:00,30\n,,11:00,40\n"
+    assert sheet.answered(content, "USE").column("value") == [1, 2]
+    assert sheet.whole("月份,时段,电量\n2025-03,峰,1\n,谷,2\n2025-04,峰,3\n,谷,4\n", "USE").column("value") == [3, 7]
+
+
+def test_a_day_s_total_without_a_time_is_no_reading(sheet):
+    found = sheet.read(
+        "日期,时间,电量\n2025-03-01,10:00,1\n2025-03-01,11:00,2\n2025-03-01,合计,3\n2025-03-01,,3\n", "USE"
+    )
+    assert (found.column("value"), list(found.problems)) == ([1, 2], ["f row 5"])
+
+
+def test_a_mapping_s_one_item_is_not_lent_to_another(sheet):
+    mapping = {"defaults": {"type": "energy", "product": "M1", "item": "grid", "unit": "kWh"}}
+    assert sheet.answered("日期,能源类型,用量\n2025-03-01,电,1\n2025-03-01,天然气,20\n", mapping=mapping).column(
+        "quantity"
+    ) == [1]
+
+
+def test_a_header_with_an_equals_sign_can_be_named(sheet):
+    content = hourly("Flow (=DIR),kWh", "a=b,3", "c,4")
+    assert sheet.answered(content, "USE").column("value") == [3, 3]
+
+
+def test_a_header_in_another_code_page_is_asked_about(sheet):
+    content = "Zeit;Verbrauch (m³)\n2025-03-01 10:00;3\n2025-03-01 11:00;4\n".encode("cp1252")
+    assert sheet.answered(content, "GAS").column("value") == [3, 4]

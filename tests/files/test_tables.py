@@ -165,7 +165,7 @@ def test_a_number_in_the_other_style_is_set_aside(path):
     [
         (b'energy,2025-08-09,M1,"grid,1,kWh', "quotation mark"),
         (b"energy,2025-08-09,M1,grid,1,200,kWh", "more cells than the header"),
-        (b"energy,2025-08-09,M1,gr\xefd,1,kWh", "--encoding"),
+        (b"energy,2025-08-09,M1,gr\xefd,1,kWh", "name its encoding"),
         (b"energy,2025-08-09,M1,grid,#DIV/0!,kWh", "not a number"),
         (b"energy,2025-08-09,M1,grid,3 MWh,kWh", "Keep the unit that is meant"),
         (b"energy,,M1,grid,1,kWh", "time: is required"),

@@ -254,6 +254,9 @@ def test_without_a_header_the_columns_go_by_number(sheet):
         ),
         ("Date,Start Time,Duration", "2025-03-01,11:00 PM,60", "2025-03-01 23:00 → 2025-03-02"),
         ("上次抄表日期,本次抄表日期", "2025-03-05,2025-04-05", "2025-03-05 → 2025-04-05"),
+        ("Date,Start,End", "2025-03-01,10:00,10:14", "2025-03-01 10:00 → 2025-03-01 10:15"),
+        ("Date,Start,End", "2025-03-01,10:00:01,10:15:00", "2025-03-01 10:00 → 2025-03-01 10:15"),
+        ("Date,Start Time,Duration", "2025-03-01,12:15:am,Hour", "2025-03-01 00:15 → 2025-03-01 01:15"),
         ("Date,Hour", "2025-03-01,1", "2025-03-01 → 2025-03-01 01:00"),
         ("Year,Month", "2025,Mar", "2025-03-01 → 2025-04-01"),
         ("年,月,日,时间", "2025,3,1,10:00", "2025-03-01 10:00"),
@@ -292,3 +295,11 @@ def test_months_down_take_their_year_from_the_title(sheet):
         "2024-02-01 → 2024-03-01",
     ]
     assert "year" in sheet.question(content, "USE").asked.en
+
+
+def test_a_second_table_under_the_first_is_never_read_with_the_first_one_s_times(sheet):
+    days = line("表名", [f"{n}日" for n in range(1, 4)])
+    found = sheet.whole(f"2025年1月\n{days}总表,1,1,1\n2025年2月\n{days}总表,2,2,2\n", "USE")
+    assert [(event.start.month, event.value) for event in found.events] == [(1, 1)] * 3 + [(2, 2)] * 3
+    with pytest.raises(Refusal, match="row 3: begins a second table"):
+        sheet.read("型号,2024年1月,2024年2月\nM1,1,2\n型号,2025年1月,2025年2月\nM1,3,4\nM1,5,6\n", mapping=OUTPUT)
