@@ -5,6 +5,8 @@ from datetime import date
 
 import pytest
 
+from carbonline.streams.ingest import ingest
+from carbonline.streams.records import Record
 from tests.files.sheets import WORKS, line
 from tests.support.plants import ledger_of, set_up
 
@@ -77,15 +79,21 @@ def test_equal_rows_of_two_slips_are_two_events(run, database):
     assert booked(database, "material") == {date(2025, 3, 3): 1400}
 
 
+def stored_by_version_0_1(database, **fields):
+    """It knew a row by its content alone, and kept no history of imports."""
+    (fate,) = ingest(database, [Record({"product": "M1", **fields}, "old.csv", b"", occurrence=lambda _: 1)])
+    assert fate.status == "accepted"
+
+
 def test_a_slip_that_was_stored_without_its_number_is_not_added_again(run, database):
-    run(SLIP.format("LL7"), "--mapping issues --ignore 单据编号")
+    stored_by_version_0_1(database, type="material", time="2025-03-03", item="glass", quantity=700, unit="kg")
     assert run(SLIP.format("LL7"), "--mapping issues --json").json["duplicates"] == 1
     assert booked(database, "material") == {date(2025, 3, 3): 700}
 
 
 def test_bills_that_were_stored_with_their_last_days_are_not_added_again(run, database):
-    header, bills = "start,end,quantity (kWh)\n", ["2025-01-01,2025-02-01,32\n", "2025-02-01,2025-03-01,29\n"]
-    for bill in bills:
-        run(header + bill, "--mapping bills --add")
-    assert run(header + "".join(bills), "--mapping bills --json").json["duplicates"] == 2
+    for start, end, used in (("2025-01-01", "2025-02-02", 32), ("2025-02-01", "2025-03-02", 29)):
+        stored_by_version_0_1(database, type="energy", start=start, time=end, item="grid", quantity=used, unit="kWh")
+    bills = "start,end,quantity (kWh)\n2025-01-01,2025-02-01,32\n2025-02-01,2025-03-01,29\n"
+    assert run(bills, "--mapping bills --json").json["duplicates"] == 2
     assert sum(booked(database, "energy").values()) == 61
