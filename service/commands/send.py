@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from carbonline.models.text import Text
-from carbonline.service.commands import _files
+from carbonline.service.commands import _answers, _files
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, say
 from carbonline.service.settings import Settings
 from carbonline.service.wiring import open_database
@@ -25,6 +25,12 @@ def command(
     encoding: _files.Encoding = None,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
+    where: _answers.Where = None,
+    skip: _answers.Skip = None,
+    negate: _answers.Negate = None,
+    ignore: _answers.Ignore = None,
+    unit: _answers.Unit = None,
+    period: _answers.Period = None,
 ) -> None:
     """Read a file as `import` does, and put its events on the Kafka topics for the workers to store."""
     from contextlib import closing
@@ -37,7 +43,22 @@ def command(
     from carbonline.streams.reader import Reader, Scope
 
     options = Options(
-        plant, source, mapping, meter, time_column, value_column, tuple(sheets or ()), dates, decimal, encoding
+        plant=plant,
+        source=source,
+        mapping=mapping,
+        meter=meter,
+        time_column=time_column,
+        value_column=value_column,
+        sheets=tuple(sheets or ()),
+        dates=dates,
+        decimal=decimal,
+        encoding=encoding,
+        where=tuple(where or ()),
+        skip=tuple(skip or ()),
+        negate=tuple(negate or ()),
+        ignore=tuple(ignore or ()),
+        unit=unit,
+        period=period,
     )
     sent = rejected = 0
     rejections: list[Text] = []
