@@ -22,7 +22,7 @@ from carbonline.store.database import Database, Outage
 from carbonline.streams.kafka.agents import consume
 from carbonline.streams.kafka.consumer import Progress
 from carbonline.streams.kafka.settings import kafka_settings
-from carbonline.streams.kafka.topics import create_topics
+from carbonline.streams.kafka.topics import compacted_topics, compaction_warning, create_topics
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +35,8 @@ def work(settings: Settings, host: str, port: int | None) -> None:
     progress, stop = Progress(), Event()
     with _listener(host, port) as listener, open_database(settings) as database:
         created = create_topics(kafka)
+        if compacted := compacted_topics(kafka):
+            log.warning(compaction_warning(compacted).en)
         app = _status_app(database, progress)
         with _stopped_by_signals(stop), _serving(app, listener), background_jobs(database, settings, stop.set):
             log.info("started", extra={"address": address_of(listener), "group": kafka.group_id, "new_topics": created})

@@ -24,4 +24,5 @@ def loading(database: Database, plant_id: str | None) -> Iterator[None]:
 
 
 def is_loading(conn: Connection, plant_id: str) -> bool:
-    return bool(scalar(conn.execute(_SQL.is_marked, [plant_id, _EVERY_PLANT])))
+    is_marked = scalar(conn.execute(_SQL.is_marked, [plant_id, _EVERY_PLANT]))
+    return bool(is_marked or scalar(conn.execute(_SQL.is_behind, [plant_id])))

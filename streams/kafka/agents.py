@@ -8,19 +8,22 @@ from typing import Any, cast
 
 import faust
 from faust.app import base
-from faust.types import Message, StreamT
+from faust.types import Message, StreamT, TopicT
 
 from carbonline.models.text import Refusal, Text
 from carbonline.store.database import Database
+from carbonline.streams.kafka.bookmarks import Bookmarks
 from carbonline.streams.kafka.consumer import OPEN_BUNDLES, Consumer, Progress, Transport
 from carbonline.streams.kafka.intake import Intake
 from carbonline.streams.kafka.offsets import Bundle
 from carbonline.streams.kafka.settings import KafkaSettings
-from carbonline.streams.kafka.topics import INBOUND
+from carbonline.streams.kafka.subscription import Subscription
+from carbonline.streams.kafka.topics import feed_name
 
 log = logging.getLogger(__name__)
 
 _STOP_WITHIN_S = 25
+_RESUBSCRIBE_EVERY_S = 2
 
 
 class _AsFetched(faust.Schema[None, Bundle]):
@@ -38,8 +41,8 @@ class _App(faust.App):
         enable_kafka_producer = False
         enable_web = False
 
-    def __init__(self, settings: KafkaSettings, progress: Progress, intake: Intake) -> None:
-        self._kafka_settings, self._progress, self._intake = settings, progress, intake
+    def __init__(self, settings: KafkaSettings, progress: Progress, bookmarks: Bookmarks) -> None:
+        self._kafka_settings, self._progress, self._bookmarks = settings, progress, bookmarks
         super().__init__(
             settings.group_id,
             broker=[f"kafka://{server}" for server in settings.servers],
@@ -52,7 +55,7 @@ class _App(faust.App):
     def _new_transport(self) -> Transport:
         transport = Transport(self.conf.broker_consumer, self)
         transport.settings, transport.progress = self._kafka_settings, self._progress
-        transport.caught_up = self._intake.caught_up
+        transport.bookmarks = self._bookmarks
         return transport
 
     def _create_directories(self) -> None:
@@ -76,7 +79,7 @@ class _Agents:
 
     async def _store(self, bundle: Bundle) -> bool:
         read = self._reader.submit(self._intake.read, bundle.messages)
-        written = self._writer.submit(lambda: self._intake.store(read.result(), bundle.backlog_of))
+        written = self._writer.submit(lambda: self._intake.store(read.result()))
         try:
             return await asyncio.wrap_future(written)
         except Exception as error:
@@ -88,7 +91,9 @@ class _Agents:
 
 def consume(settings: KafkaSettings, database: Database, progress: Progress, stop: Event) -> None:
     """Run until `stop` is set; then finish the open bundles, commit and leave the group."""
-    failure = asyncio.run(_run(settings, Intake(database, stop), progress, stop))
+    failure = asyncio.run(_run(settings, database, feed_name(settings), progress, stop))
+    if isinstance(failure, Refusal):
+        raise failure
     if failure:
         log.error("the consumer failed", exc_info=failure)
         raise Refusal(
@@ -100,18 +105,33 @@ def consume(settings: KafkaSettings, database: Database, progress: Progress, sto
         )
 
 
-async def _run(settings: KafkaSettings, intake: Intake, progress: Progress, stop: Event) -> BaseException | None:
-    app = _App(settings, progress, intake)
-    agents = _Agents(app, intake, stop)
-    topics = app.topic(*map(settings.topic, INBOUND), schema=_AsFetched())
+async def _run(
+    settings: KafkaSettings, database: Database, feed: str, progress: Progress, stop: Event
+) -> BaseException | None:
+    app, subscription = _App(settings, progress, Bookmarks(settings, database, feed)), Subscription(settings, database)
+    agents = _Agents(app, Intake(database, stop, feed), stop)
+    topics = app.topic(*await asyncio.to_thread(subscription.topics), schema=_AsFetched())
     app.agent(topics, name="ingest", concurrency=OPEN_BUNDLES)(agents.ingest)
-    starting = asyncio.create_task(app.start())
-    failure = None
+    following = asyncio.create_task(_follow_plant_files(app, topics, subscription, progress))
+    tasks, failure = [asyncio.create_task(app.start()), following], None
     while not (stop.is_set() or failure):
         await asyncio.sleep(0.1)
-        failure = app.crash_reason or (starting.exception() if starting.done() else None)
+        failure = app.crash_reason or next(filter(None, (task.exception() for task in tasks if task.done())), None)
+    following.cancel()
     stop.set()
     log.info("stopping")
     if not (await asyncio.wait([asyncio.create_task(app.stop())], timeout=_STOP_WITHIN_S))[0]:
         log.warning("the broker did not answer in time; the group will notice that this worker has gone")
     return agents.failure or failure
+
+
+async def _follow_plant_files(app: _App, topics: TopicT, subscription: Subscription, progress: Progress) -> None:
+    while True:
+        await asyncio.sleep(_RESUBSCRIBE_EVERY_S)
+        wanted = await asyncio.to_thread(subscription.topics)
+        if progress.joined and wanted != list(topics.topics):
+            log.info("subscribing anew", extra={"topics": wanted})
+            # Faust routes by these lists from the next rebalance on.
+            for channel in topics, *app.topics:
+                channel.topics = wanted
+            await app.consumer.subscribe(wanted)

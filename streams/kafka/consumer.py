@@ -11,16 +11,24 @@ import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, TypeVar, cast
 
-import aiokafka
-from aiokafka.errors import IllegalStateError, KafkaError
+from aiokafka import errors
 from faust.transport.drivers import aiokafka as driver
 from faust.types.tuples import TP, Message
 from mode import Service, ServiceT
+from mode.threads import WorkerThread
 
+from carbonline.models.text import Text
+from carbonline.store.database import Outage
+from carbonline.streams.kafka.bookmarks import Bookmarks
+from carbonline.streams.kafka.client import FIRST, Client
+from carbonline.streams.kafka.ends import Ends
+from carbonline.streams.kafka.keeper import KEEP_WITHIN_S, Keeper
 from carbonline.streams.kafka.offsets import Bundle, Offsets, Partition, bundles
 from carbonline.streams.kafka.pace import BUNDLE_BYTES, Pace
+from carbonline.streams.kafka.servers import not_permitted, topic_named
 from carbonline.streams.kafka.settings import KafkaSettings
 
 log = logging.getLogger(__name__)
@@ -32,7 +40,8 @@ OPEN_BUNDLES = 2
 _LINGER_S = 0.1
 _ANSWER_WITHIN_S = 10
 _DRAIN_WITHIN_S = 10
-_LAG_EVERY_S = 2
+_KEEP_EVERY_S = 1
+_COMPLAIN_EVERY_S = 30
 
 
 @dataclass
@@ -48,30 +57,23 @@ class Progress:
         return time.monotonic() - self.answered_at < _ANSWER_WITHIN_S
 
 
+class _Daemon(WorkerThread):
+    """If Faust fails to stop its thread, the process must still end, for its supervisor to start it again."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.daemon = True
+
+
 class _Thread(driver.AIOKafkaConsumerThread):
+    Worker = _Daemon
     logger = logging.getLogger("faust.consumer")
 
+    client: Client
+
     def _create_worker_consumer(self, transport: driver.Transport) -> Any:
-        settings = cast(Transport, transport).settings
-        session_ms = int(settings.session_timeout_s * 1000)
-        return aiokafka.AIOKafkaConsumer(
-            **settings.client_options(),
-            group_id=settings.group_id,
-            enable_auto_commit=False,
-            auto_offset_reset="earliest",
-            # Faust would also deliver what a sender's transaction aborted.
-            isolation_level="read_committed",
-            # Partitions that were just emptied are not asked again until the pending fetch returns.
-            fetch_max_wait_ms=100,
-            session_timeout_ms=session_ms,
-            heartbeat_interval_ms=min(1000, session_ms // 3),
-            rebalance_timeout_ms=session_ms + _DRAIN_WITHIN_S * 1000,
-            request_timeout_ms=session_ms + 30_000,
-            # Giving up partitions during a database outage would only pass them to a worker that waits too.
-            max_poll_interval_ms=24 * 3600 * 1000,
-            # How soon added partitions are noticed.
-            metadata_max_age_ms=60_000,
-        )
+        self.client = Client(cast(Transport, transport).settings, _DRAIN_WITHIN_S + 2 * KEEP_WITHIN_S)
+        return self.client.consumer
 
 
 class Consumer(driver.Consumer):
@@ -79,9 +81,13 @@ class Consumer(driver.Consumer):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.progress = cast(Transport, self.transport).progress
-        self._offsets, self._pace = Offsets(), Pace()
-        self._committed: dict[Partition, int] = {}
+        transport = cast(Transport, self.transport)
+        self.progress = transport.progress
+        self._settings, self._bookmarks = transport.settings, transport.bookmarks
+        self._offsets, self._pace, self._ends = Offsets(), Pace(), Ends()
+        self._committed: dict[Partition, int | None] = {}  # of every partition of ours
+        self._keeper = Keeper(self._bookmarks)
+        self._refused_at: dict[str, float] = {}
         self._acknowledged = asyncio.Event()
         # False from the moment that Faust may have dropped a bundle, until we are back at the committed offsets.
         self._in_place = False
@@ -90,14 +96,17 @@ class Consumer(driver.Consumer):
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
     @property
-    def _client(self) -> Any:
-        return self._thread._ensure_consumer()
+    def _client(self) -> Client:
+        return cast(_Thread, self._thread).client
 
     async def _in_thread(self, call: Coroutine[Any, Any, T]) -> T:
         """aiokafka runs in a thread of its own, and would retry some requests without end."""
         future = asyncio.run_coroutine_threadsafe(call, self._thread.thread_loop)
-        async with asyncio.timeout(_ANSWER_WITHIN_S):
-            return await asyncio.wrap_future(future)
+        try:
+            async with asyncio.timeout(_ANSWER_WITHIN_S):
+                return await asyncio.wrap_future(future)
+        except TimeoutError:
+            raise TimeoutError(f"no answer from Kafka within {_ANSWER_WITHIN_S} s") from None
 
     async def on_partitions_revoked(self, revoked: set[TP]) -> None:
         self._in_place = self.progress.joined = False
@@ -118,41 +127,70 @@ class Consumer(driver.Consumer):
         while not (self.should_stop or fetcher.should_stop):
             if not self.flow_active or self.app.rebalancing:
                 await asyncio.sleep(0.05)
-            elif not self._in_place:
-                await self._rewind()
             else:
-                await self._take_a_fetch()
-                await self._note_if_caught_up()
+                await self._outlasting(self._take_a_fetch() if self._in_place else self._rewind())
+
+    async def _outlasting(self, step: Coroutine[Any, Any, None]) -> None:
+        """After an error that passes, we go back to the committed offsets: a fetch may have been dropped."""
+        try:
+            await step
+        except (errors.IllegalStateError, errors.NoOffsetForPartitionError):
+            # A rebalance overtook us.
+            self._in_place = False
+            await asyncio.sleep(0.1)
+        except errors.GroupAuthorizationFailedError:
+            group = self._settings.group_id
+            raise not_permitted(self._settings, "Read", Text(f"the group {group}", f"消费者组 {group}")) from None
+        except (errors.KafkaError, TimeoutError, *Outage) as error:
+            if isinstance(error, errors.KafkaError) and not error.retriable:
+                raise
+            self._in_place = False
+            log.warning("cannot read on yet: %s", error)
+            await asyncio.sleep(0.5)
 
     async def _take_a_fetch(self) -> None:
-        cut = list(bundles(await self._fetch(self._pace.most_messages), BUNDLE_BYTES))
+        try:
+            fetched = await self._in_thread(self._client.fetch(self._pace.most_messages))
+        except errors.OffsetOutOfRangeError as error:
+            return await self._go_to_first(error.args[0])
+        except errors.TopicAuthorizationFailedError as error:
+            return self._note_refusal(error.args[0])
+        if not self._in_place:
+            return None
+        for partition in fetched.positions:
+            # A partition without an offset was asked for 0, and that is where it starts.
+            self._offsets.stored.setdefault(partition, 0)
+        cut = list(bundles(fetched.messages, BUNDLE_BYTES))
         count, size_bytes = sum(len(bundle.messages) for bundle in cut), sum(bundle.size_bytes for bundle in cut)
         is_full = self._pace.note_fetch(count, size_bytes, time.monotonic())
         for bundle in cut:
-            bundle.backlog_of = list(self._committed) if self._pace.is_behind else ()
             await self._deliver(bundle)
+        if self._in_place:
+            self._offsets.pass_over(fetched.positions)
         if cut and not is_full:
             await asyncio.sleep(_LINGER_S)
+        return None
 
-    async def _note_if_caught_up(self) -> None:
-        if not self._pace.has_caught_up(time.monotonic()):
-            return
+    def _note_refusal(self, topic: str) -> None:
+        if time.monotonic() - self._refused_at.get(topic, float("-inf")) > _COMPLAIN_EVERY_S:
+            self._refused_at[topic] = time.monotonic()
+            log.error(not_permitted(self._settings, "Read", topic_named(topic)).text.en)
+
+    async def _go_to_first(self, asked: dict[Partition, int]) -> None:
+        """The broker does not have these offsets. Where it gives no answer now, the next fetch brings us back here."""
         while self._in_place and self._offsets.open:
             await self._next_acknowledgement()
-        partitions, caught_up = list(self._committed), cast(Transport, self.transport).caught_up
-        if self._in_place and self._pace.has_caught_up(time.monotonic()):
-            self._pace.is_behind = not await asyncio.to_thread(caught_up, partitions)
-
-    async def _fetch(self, most_messages: int) -> dict[Partition, list[Any]]:
-        try:
-            fetched: dict[Partition, list[Any]] = await self._in_thread(
-                self._client.getmany(timeout_ms=500, max_records=most_messages)
-            )
-        except TimeoutError:
-            # The fetch may have finished just as it was given up.
-            self._in_place = False
-            return {}
-        return fetched
+        for leader, partitions in (await self._in_thread(self._client.by_leader(asked))).items():
+            for partition, first in (await self._in_thread(self._client.offsets(leader, partitions, FIRST))).items():
+                if not self._in_place:
+                    return
+                if first > asked[partition]:
+                    stored_to = self._offsets.stored.get(partition)
+                    await asyncio.to_thread(self._bookmarks.skip, partition, first=first, stored_to=stored_to)
+                else:
+                    log.warning("%s[%d] has become shorter, so it is read again from its start", *partition)
+                await self._in_thread(self._client.seek({partition: first}))
+                self._offsets.stored[partition] = first
 
     async def _deliver(self, bundle: Bundle) -> None:
         while self._in_place and len(self._offsets.open) >= OPEN_BUNDLES:
@@ -170,15 +208,16 @@ class Consumer(driver.Consumer):
                 await self._acknowledged.wait()
 
     async def _rewind(self) -> None:
+        """It asks no partition's leader, as one may have none. Without an offset, a partition is read from 0."""
         self._in_place, self._offsets, self._pace = True, Offsets(), Pace()
-        try:
-            self._committed = await self._in_thread(_seek_to_committed(self._client))
-        except (KafkaError, TimeoutError) as error:
-            self._in_place = False
-            log.warning("cannot read the committed offsets yet: %r", error)
-            await asyncio.sleep(0.5)
+        self._committed = await self._in_thread(self._client.committed())
+        known = {partition: offset for partition, offset in self._committed.items() if offset is not None}
+        shared = await self._in_thread(self._client.shared_partitions())
+        starts = await asyncio.to_thread(self._bookmarks.starts, shared, known)
+        if not self._in_place:
             return
-        self._offsets.stored.update(self._committed)
+        await self._in_thread(self._client.seek(dict.fromkeys(self._committed, 0) | starts))
+        self._offsets.stored.update(starts)
         self.progress.joined, self.progress.answered_at = self._in_place, time.monotonic()
         log.info("consuming", extra={"partitions": len(self._committed)})
 
@@ -194,7 +233,10 @@ class Consumer(driver.Consumer):
         deadline = time.monotonic() + _DRAIN_WITHIN_S
         while self._unacked_messages and time.monotonic() < deadline:
             await self._next_acknowledgement()
-        await self.commit()
+        # After a bug, a second one here would keep Faust from leaving the group.
+        if not self.app.crash_reason:
+            await self._keep_positions()
+            await self.commit()
 
     def give_up(self, message: Message) -> None:
         """The agent will not store this bundle, so a stop need not wait for it."""
@@ -203,55 +245,36 @@ class Consumer(driver.Consumer):
 
     async def force_commit(self, topics: object = None, start_new_transaction: bool = True) -> bool:
         committed = self._committed
-        due = {part: offset for part, offset in self._offsets.stored.items() if offset != committed.get(part)}
+        due = {part: offset for part, offset in self._offsets.kept.items() if offset != committed.get(part)}
         try:
             if due:
                 await self._in_thread(self._client.commit(due))
-        except (KafkaError, IllegalStateError, TimeoutError) as error:
+        except (errors.KafkaError, TimeoutError) as error:
             # The events are stored, so at worst they come again and are known as repeats.
-            log.warning("offsets were not committed: %r", error)
+            log.warning("offsets were not committed: %s", error)
             return False
         committed.update(due)
         return bool(due)
 
+    async def _keep_positions(self) -> datetime | None:
+        """Returns the database's time, if it answered."""
+        reached = {part: self._ends.position(part, offset) for part, offset in self._offsets.stored.items()}
+        if self._in_place:
+            known = ((part, at.log_end - at.offset) for part, at in reached.items() if at.log_end is not None)
+            self.progress.lag = {part: max(0, lag) for part, lag in known}
+        return await self._keeper.keep(self._offsets, reached)
+
     @Service.task
-    async def _measure_lag(self) -> None:
+    async def _follow_ends(self) -> None:
         while not self.should_stop:
-            await self.sleep(_LAG_EVERY_S)
+            await self.sleep(_KEEP_EVERY_S)
             if self._thread._consumer is None or self.should_stop:
                 continue
-            stored = self._offsets.stored
-            try:
-                ends = await self._in_thread(_end_offsets(self._client, list(stored)))
-            except (KafkaError, TimeoutError) as error:
-                log.warning("the broker does not answer: %r", error)
-                continue
-            self.progress.answered_at = time.monotonic()
-            if self._in_place:
-                self.progress.lag = {part: max(0, end - stored[part]) for part, end in ends.items()}
-
-
-async def _seek_to_committed(client: Any) -> dict[Partition, int]:
-    """aiokafka's own method leaves a partition where it is if nothing was committed, which would skip messages."""
-    partitions = list(client.assignment())
-    if not partitions:
-        return {}
-    offsets: dict[Partition, int] = await client.beginning_offsets(partitions)
-    for partition, committed in zip(partitions, await asyncio.gather(*map(client.committed, partitions)), strict=True):
-        if committed is not None and committed < offsets[partition]:
-            place = {"topic": partition.topic, "partition": partition.partition}
-            lost = offsets[partition] - committed
-            log.error("the broker deleted %d messages before they were read; send them again", lost, extra=place)
-        offsets[partition] = max(offsets[partition], committed or 0)
-        client.seek(partition, offsets[partition])
-    return offsets
-
-
-async def _end_offsets(client: Any, partitions: list[Partition]) -> dict[Partition, int]:
-    if not partitions:
-        await client.topics()
-        return {}
-    return dict(await client.end_offsets(partitions))
+            await self._outlasting(self._in_thread(self._client.raise_group_error()))
+            moment = await self._keep_positions()
+            with suppress(TimeoutError):
+                await self._in_thread(self._ends.ask(self._client, list(self._committed), moment))
+            self.progress.answered_at = max(self.progress.answered_at, self._ends.answered_at)
 
 
 class Transport(driver.Transport):
@@ -259,4 +282,5 @@ class Transport(driver.Transport):
 
     settings: KafkaSettings
     progress: Progress
-    caught_up: Callable[[list[Partition]], bool]  # false if it must be told again
+    bookmarks: Bookmarks
+    caught_up: Callable[[list[Partition]], bool]  # no longer called

@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from threading import Event
 from typing import Any
 
@@ -11,11 +13,13 @@ from carbonline.models.plant import Plant
 from carbonline.models.text import Text
 from carbonline.store import backlogs, plants
 from carbonline.store.database import Database, Outage
+from carbonline.streams.envelopes.messages import records_of
 from carbonline.streams.ingest import Tally, ingest
+from carbonline.streams.kafka.lateness import brought_by
 from carbonline.streams.kafka.offsets import Partition
 from carbonline.streams.metrics import DATABASE_WAITS
 from carbonline.streams.reader import UNLIMITED, Batch, Reader, same_plants
-from carbonline.streams.records import Record, split_message
+from carbonline.streams.records import Record
 
 log = logging.getLogger(__name__)
 
@@ -24,25 +28,27 @@ _LONGEST_WAIT_S = 5.0
 _UNSTORABLE = (psycopg.DataError, psycopg.errors.ProgramLimitExceeded)
 
 
+@dataclass
+class _Read(Batch):
+    """What messages say depends on the plant files' mappings, so they are kept for reading again."""
+
+    messages: Sequence[Any] = ()
+
+
 class Intake:
     """One thread may read the next bundle while another stores the last."""
 
-    def __init__(self, database: Database, stop: Event) -> None:
-        self._database, self._stop = database, stop
+    def __init__(self, database: Database, stop: Event, feed: str = "") -> None:
+        self._database, self._stop, self._feed = database, stop, feed
         self._plants: dict[str, Plant] = {}
         self._reader = Reader(self._plants)
 
     def read(self, messages: Sequence[Any]) -> Batch:
-        """Under the plant files that `store` saw last. If they have changed, ingest reads the records again."""
-        records: list[Record] = []
-        for message in messages:
-            records += split_message(message.value, f"{message.topic}[{message.partition}] offset {message.offset}")
+        """Under the plant files that `store` saw last. If they have changed, it reads the messages again."""
         known = self._plants
-        if not known:
-            return Batch(records, known, UNLIMITED)
         if not same_plants(known, self._reader.plants):
             self._reader = Reader(known)
-        return self._reader.read(records)
+        return _read(self._reader, messages)
 
     def store(self, batch: Batch, backlog_of: Sequence[Partition] = ()) -> bool:
         """True once it is committed. False if the worker was told to stop while it waited."""
@@ -51,6 +57,10 @@ class Intake:
             try:
                 with self._database.connection() as conn:
                     self._plants = plants.all_plants(conn)
+                    if isinstance(batch, _Read) and not same_plants(batch.plants, self._plants):
+                        batch = _read(Reader(self._plants), batch.messages)
+                    if self._feed and batch.arrivals:
+                        backlogs.note_events(conn, self._feed, brought_by(batch, datetime.now(UTC)))
                     if backlog_of:
                         backlogs.mark(conn, backlog_of)
                 # Without a plant, every event would go to the quarantine.
@@ -66,7 +76,7 @@ class Intake:
             wait_s = min(2 * wait_s, _LONGEST_WAIT_S)
 
     def caught_up(self, partitions: Sequence[Partition]) -> bool:
-        """Topics are read unevenly during a backlog, which looks like drift. From here on, ends are recorded again."""
+        """Lifts the mark that `store` set for `backlog_of`. False if it must be told again."""
         try:
             with self._database.connection() as conn:
                 backlogs.clear(conn, partitions)
@@ -88,6 +98,12 @@ class Intake:
                 raise RuntimeError(f"{records[0].place} cannot be quarantined") from error
             return
         log.log(logging.WARNING if tally.rejected else logging.DEBUG, "batch stored", extra=vars(tally))
+
+
+def _read(reader: Reader, messages: Sequence[Any]) -> _Read:
+    records = records_of(messages, reader.plants)
+    batch = reader.read(records) if reader.plants else Batch(records, reader.plants, UNLIMITED)
+    return _Read(**vars(batch), messages=messages)
 
 
 def _refused(error: psycopg.Error) -> Text:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-Partition = tuple[str, int]  # topic and number
+from carbonline.store.positions import Partition as Partition
 
 
 @dataclass(eq=False)
@@ -15,7 +15,7 @@ class Bundle:
     messages: list[Any] = field(default_factory=list, repr=False)  # aiokafka's ConsumerRecord
     next_offsets: dict[Partition, int] = field(default_factory=dict)
     size_bytes: int = 0
-    backlog_of: Sequence[Partition] = ()  # all of the worker's partitions, while it is behind on any
+    backlog_of: Sequence[Partition] = ()  # for `Intake.store`; a worker leaves it empty, as it keeps positions
     stored: bool = False
 
 
@@ -40,6 +40,12 @@ class Offsets:
     def __init__(self) -> None:
         self.open: deque[Bundle] = deque()
         self.stored: dict[Partition, int] = {}
+        # As the database has them. The group's offsets follow these, so they are ahead only after a restore.
+        self.kept: dict[Partition, int] = {}
+
+    def pass_over(self, next_offsets: Mapping[Partition, int]) -> None:
+        """Offsets that hold nothing to store, such as transaction markers, count once all before them is stored."""
+        (self.open[-1].next_offsets if self.open else self.stored).update(next_offsets)
 
     def mark_stored(self, bundle: Bundle) -> None:
         bundle.stored = True

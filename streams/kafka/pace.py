@@ -1,4 +1,4 @@
-"""How much to fetch at once, and whether the worker is behind its topics."""
+"""How much to fetch at once."""
 
 BUNDLE_BYTES = 2**20
 _BUNDLE_MESSAGES = 8000
@@ -8,7 +8,7 @@ _CALM_S = 1
 
 
 class Pace:
-    """A worker starts behind, and is behind again after a full fetch or a stall."""
+    """`is_behind` and `has_caught_up` are guesses from the size of fetches. A worker goes by `reach.Reach` instead."""
 
     def __init__(self) -> None:
         self.most_messages = 100

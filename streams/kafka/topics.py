@@ -85,6 +85,17 @@ def _missing(admin: Any, settings: KafkaSettings) -> list[str]:
     return [name for name in map(settings.topic, TOPICS) if name not in existing]
 
 
+def visible_topics(settings: KafkaSettings, timeout_s: float = 10) -> set[str]:
+    """All that exist and that the account may see."""
+    return _ask(settings, timeout_s, lambda admin, _: set(admin.list_topics()))
+
+
+def feed_name(settings: KafkaSettings, timeout_s: float = 10) -> str:
+    """What positions are kept under. Offsets mean nothing on another cluster, even in a topic of the same name."""
+    cluster_id = _ask(settings, timeout_s, lambda admin, _: admin.describe_cluster().get("cluster_id"))
+    return f"{cluster_id}/{settings.prefix}"
+
+
 def compacted_topics(settings: KafkaSettings, timeout_s: float = 10) -> list[str]:
     """The inbound topics that keep only each key's last message, as far as the account may know."""
 
@@ -117,25 +128,38 @@ def create_topics(settings: KafkaSettings, timeout_s: float = 10, *, where_permi
     created: list[str] = []
 
     def create(admin: Any, answering: list[str]) -> None:
-        for name in _missing(admin, settings):
+        missing = _missing(admin, settings)
+        for name in missing:
             try:
-                _create(admin, settings, name, len(answering))
+                if _create(admin, settings, name, len(answering)):
+                    created.append(name)
             except errors.TopicAuthorizationFailedError:
-                if where_permitted:
-                    continue
-                use = "Read" if name in map(settings.topic, INBOUND) else "Write"
-                raise not_permitted(settings, f"{use} / Create", topic_named(name)) from None
-            if name not in created:
-                created.append(name)
-        # Brokers learn of a new topic a moment after the controller has made it.
-        admin.wait_for_topics(created, int(timeout_s * 1000))
+                if not where_permitted:
+                    raise not_permitted(settings, f"{_use_of(settings, name)} / Create", topic_named(name)) from None
+        if missing and (refused := _await_topics(admin, settings, timeout_s if created else 1)) and not where_permitted:
+            raise not_permitted(settings, _use_of(settings, refused[0]), topic_named(refused[0]))
 
     _ask(settings, timeout_s, create)
     return created
 
 
-def _create(admin: Any, settings: KafkaSettings, name: str, answering: int) -> None:
-    """With as many replicas as the cluster has brokers, those that are down included."""
+def _use_of(settings: KafkaSettings, name: str) -> str:
+    return "Read" if name in map(settings.topic, INBOUND) else "Write"
+
+
+def _await_topics(admin: Any, settings: KafkaSettings, timeout_s: float) -> list[str]:
+    """Brokers learn of a new topic a moment after it is made. Returns those that the account may not see."""
+    deadline = time.monotonic() + timeout_s
+    while True:
+        described = admin.describe_topics(list(map(settings.topic, TOPICS)))
+        states = {topic["name"]: errors.for_code(topic["error_code"]) for topic in described}
+        if errors.UnknownTopicOrPartitionError not in states.values() or time.monotonic() > deadline:
+            return sorted(name for name, state in states.items() if state is errors.TopicAuthorizationFailedError)
+        time.sleep(0.1)
+
+
+def _create(admin: Any, settings: KafkaSettings, name: str, answering: int) -> bool:
+    """With up to three replicas, counting brokers that are down. False if it was there already."""
     most = least = settings.replication_factor or 0
     if not most:
         # A silent bootstrap server may be a broker that the cluster does not count, or has not met yet.
@@ -145,11 +169,14 @@ def _create(admin: Any, settings: KafkaSettings, name: str, answering: int) -> N
         # A message is confirmed only when it would outlive one broker.
         configs = {"retention.ms": str(_RETENTION_MS)} | ({"min.insync.replicas": "2"} if replicas > 2 else {})
         options = {"num_partitions": settings.partitions, "replication_factor": replicas, "configs": configs}
-        with suppress(errors.InvalidReplicationFactorError):
+        try:
+            admin.create_topics({name: options})
+        except errors.InvalidReplicationFactorError:
+            continue
+        except errors.TopicAlreadyExistsError:
             # Another worker may be starting at the same time.
-            with suppress(errors.TopicAlreadyExistsError):
-                admin.create_topics({name: options})
-            return
+            return False
+        return True
     raise BrokerUnavailable(
         Text(
             f"The topic {name} needs {least} replicas, and Kafka has fewer brokers. Start every broker of"

@@ -1,12 +1,21 @@
 """A backlog is read topic by topic in no set order, and half of it must not end a declaration."""
 
+from datetime import UTC, datetime, timedelta
 from threading import Event
+from uuid import uuid4
 
+import pytest
+
+from carbonline.store.loading import is_loading
+from carbonline.store.positions import Position
+from carbonline.streams.kafka.bookmarks import Bookmarks
 from carbonline.streams.kafka.intake import Intake
 from carbonline.streams.kafka.pace import BUNDLE_BYTES, Pace
+from carbonline.streams.kafka.reach import Reach, Reading
+from carbonline.streams.kafka.settings import kafka_settings
 from carbonline.streams.monitor import catch_up
-from tests.kafka.messages import messages_of
-from tests.support.plants import energy
+from tests.kafka.messages import is_held, lot, messages_of
+from tests.support.plants import PLANT, energy, set_up
 from tests.support.works import Works
 
 PARTITIONS = [("carbonline.production", 0), ("carbonline.material", 0)]
@@ -19,21 +28,20 @@ def store_from_backlog(database, *events):
     return intake
 
 
-def test_output_that_runs_ahead_of_its_materials_ends_nothing(any_database):
+def test_a_mistake_that_runs_ahead_of_its_correction_ends_nothing(any_database):
     works = Works(any_database)
-    common = {"time": works.ago(10), "product": "M1", "unit": "piece"}
-    store_from_backlog(any_database, {"id": "out", "type": "production", "quantity": 4000, **common})
+    store_from_backlog(any_database, *lot(works, 10, 380_000))
     assert works.recheck().provisional
     assert works.status == "valid"
-    cells = {"id": "cells", "type": "material", "item": "cell", "quantity": 4 * 72_000, **common}
-    assert store_from_backlog(any_database, cells, energy("power", 4 * 20_000, works.ago(10))).caught_up(PARTITIONS)
+    correction = energy("right", 20_000, works.ago(10), replaces="power-10")
+    assert store_from_backlog(any_database, correction).caught_up(PARTITIONS)
     catch_up(any_database)
     assert works.status == "valid"
 
 
 def test_a_real_drift_is_recorded_once_every_partition_has_caught_up(database):
     works = Works(database)
-    intake = store_from_backlog(database, energy("furnace", 400_000, works.ago(10)))
+    intake = store_from_backlog(database, *lot(works, 10, 380_000))
     for partition in PARTITIONS:
         works.recheck()
         assert works.status == "valid"
@@ -42,7 +50,7 @@ def test_a_real_drift_is_recorded_once_every_partition_has_caught_up(database):
     assert works.status == "invalid"
 
 
-def test_a_worker_is_behind_at_first_after_a_full_fetch_and_after_a_stall():
+def test_the_pace_is_behind_at_first_after_a_full_fetch_and_after_a_stall():
     pace = Pace()
 
     def caught_up_after(now, count=3, size_bytes=40_000):
@@ -53,3 +61,163 @@ def test_a_worker_is_behind_at_first_after_a_full_fetch_and_after_a_stall():
     assert [caught_up_after(now) for now in (0, 0.5, 1, 1.5)] == [False, False, True, True]
     assert not caught_up_after(2, 70, BUNDLE_BYTES)
     assert [caught_up_after(now) for now in (2.5, 3, 60, 60.5, 61)] == [False, True, False, False, True]
+
+
+FEED = "cluster/carbonline"
+NORTH, SOUTH = (PLANT.replace("[plant]", f'[plant]\nid = "{name}"') for name in ("north", "south"))
+ERP = ("erp.goods", 0)
+
+
+class Feed:
+    """Two plants on two shared partitions, and a topic of the first's own, as workers would leave them."""
+
+    def __init__(self, database, south=SOUTH):
+        self.database = database
+        set_up(database, NORTH + '[[kafka.topics]]\ntopic = "erp.goods"\n')
+        set_up(database, south)
+        self.bookmarks = Bookmarks(kafka_settings("unused"), database, FEED)
+        self.bookmarks.starts([*PARTITIONS, ERP], {})
+        self.catch_up(*PARTITIONS, ERP)
+
+    def store(self, plant, *, age=timedelta(0), **more):
+        event = energy(uuid4().hex, 1, datetime.now(UTC) - age, plant=plant, **more)
+        intake = Intake(self.database, Event(), FEED)
+        assert intake.store(intake.read(messages_of(event)))
+
+    def catch_up(self, *partitions):
+        now = self.bookmarks.keep({})
+        self.bookmarks.keep(dict.fromkeys(partitions, Position(5, 5, now)))
+
+    def age(self, table, column, by):
+        with self.database.connection() as conn:
+            conn.execute(f"UPDATE {table} SET {column} = {column} - %s", [by])
+
+    @property
+    def held(self):
+        return {plant for plant in ("north", "south") if is_held(self.database, plant)}
+
+
+def test_late_events_hold_their_own_plant_until_every_partition_is_read_past_them(any_database):
+    feed = Feed(any_database)
+    feed.store("north", age=timedelta(days=10))
+    feed.store("south")
+    for partition in *PARTITIONS, ERP:
+        assert feed.held == {"north"}
+        feed.catch_up(partition)
+    assert feed.held == set()
+
+
+def test_a_backlog_on_a_plants_own_topic_holds_no_other(database):
+    feed = Feed(database)
+    for plant in "north", "south":
+        feed.store(plant, age=timedelta(days=10))
+    feed.catch_up(*PARTITIONS)
+    assert feed.held == {"north"}
+
+
+@pytest.mark.parametrize(
+    ("settle_days", "event", "held"),
+    [
+        (3, {"age": timedelta(hours=23)}, False),
+        (3, {"age": timedelta(hours=25)}, True),
+        (0, {"age": timedelta(minutes=1)}, False),
+        (0, {"age": timedelta(minutes=6)}, True),
+        (3, {"replaces": "an-older-one"}, True),
+        (3, {"start": "2025-08-01T00:00"}, True),
+    ],
+)
+def test_an_event_is_late_if_it_could_bear_on_a_settled_day(database, settle_days, event, held):
+    feed = Feed(database, SOUTH.replace("[plant]", f"[plant]\nsettle_days = {settle_days}"))
+    feed.store("south", **event)
+    assert is_held(database, "south") == held
+
+
+def test_fresh_events_hold_once_a_partition_is_so_far_behind_that_their_day_settles(database):
+    feed = Feed(database)
+    feed.store("south")
+    feed.age("kafka_partitions", "read_to", timedelta(hours=23))
+    assert feed.held == set()
+    feed.age("kafka_partitions", "read_to", timedelta(hours=2))
+    assert feed.held == {"south"}
+    # Nothing for a week: the plant has given Kafka up.
+    feed.age("kafka_plants", "stored_at", timedelta(days=8))
+    assert feed.held == set()
+
+
+def test_a_partition_whose_worker_has_not_reported_counts_as_unread(database):
+    feed = Feed(database)
+    feed.store("south")
+    feed.bookmarks.starts([*PARTITIONS, ("carbonline.material", 1)], {})
+    assert feed.held == {"south"}
+
+
+def test_a_backlog_that_comes_and_goes_during_a_check_still_counts(database):
+    feed = Feed(database)
+    with database.transaction() as conn:
+        assert not is_loading(conn, "south")
+        feed.store("south", age=timedelta(days=10))
+        feed.catch_up(*PARTITIONS)
+        assert (is_loading(conn, "south"), feed.held) == (True, set())
+
+
+def test_late_events_that_never_pause_hold_only_while_the_workers_lag(database):
+    feed = Feed(database)
+    feed.store("south", age=timedelta(days=10))
+    feed.age("kafka_plants", "late_since", timedelta(minutes=16))
+    feed.catch_up(*PARTITIONS)
+    feed.store("south", age=timedelta(days=10))
+    assert feed.held == set()
+    feed.age("kafka_partitions", "read_to", timedelta(minutes=1))
+    assert feed.held == {"south"}
+
+
+def test_a_clock_that_was_years_ahead_leaves_no_hold_and_no_false_calm(database):
+    feed, ahead = Feed(database), timedelta(days=-1100)
+    feed.store("south", age=timedelta(days=10))
+    for table, column in ("kafka_plants", "late_at"), ("kafka_plants", "stored_at"), ("kafka_partitions", "read_to"):
+        feed.age(table, column, ahead)
+    feed.store("south")
+    feed.catch_up(*PARTITIONS)
+    assert feed.held == set()
+    feed.store("south", age=timedelta(days=10))
+    assert feed.held == {"south"}
+
+
+def test_a_loss_on_a_plants_own_topic_is_told_to_that_plant_once(database):
+    feed = Feed(database)
+    for _ in range(2):
+        feed.bookmarks.skip(ERP, first=12, stored_to=None)
+    feed.age("kafka_partitions", "lost_at", timedelta(minutes=1))
+    for _ in range(2):
+        feed.bookmarks.keep({})
+    with database.connection() as conn:
+        told = conn.execute("SELECT plant_id, content->'data' FROM alerts WHERE kind = 'messages_lost'").fetchall()
+    assert told == [("north", {"count": 7, "partitions": {"erp.goods[0]": 7}})]
+
+
+def moment(second):
+    return datetime(2025, 8, 9, tzinfo=UTC) + timedelta(seconds=second)
+
+
+def test_a_moment_is_reached_at_the_end_that_was_read_two_seconds_after_it():
+    reach = Reach()
+    for second, end in enumerate([10, 10, 30, 40]):
+        reach.note(Reading(moment(second), second, second, end))
+    assert [reach.read_to(position) for position in (10, 29, 30, 39, 40)] == [
+        None,
+        None,
+        moment(0),
+        moment(0),
+        moment(1),
+    ]
+
+
+def test_the_first_answer_after_a_silence_vouches_for_nothing_since():
+    reach = Reach()
+    reach.note(Reading(moment(0), 0, 0.1, 10))
+    # Asked just before the broker froze. What senders kept back arrives only after this answer.
+    reach.note(Reading(moment(1), 1, 60, 10))
+    reach.note(Reading(moment(60), 60, 60.1, 10))
+    assert reach.read_to(10) == moment(0)
+    reach.note(Reading(moment(63), 63, 63.1, 500))
+    assert (reach.read_to(499), reach.read_to(500)) == (moment(0), moment(60))

@@ -52,9 +52,9 @@ def test_a_process_change_on_the_broker_makes_an_earlier_label_read_invalid(
     assert 'data-status="valid"' in page()
     assert "210.8" in page()
 
-    # 360,000 kWh × 0.6 / 7,200 kWp adds 30 kgCO2e/kWp, or 14%.
-    publisher.send_events([energy("new-furnace", 360_000, f"{TODAY - timedelta(10)}T08:00")])
-    eventually(lambda: published(240.8, 7200), "the changed footprint")
+    # 325,000 kWh more × 0.6 / 7,800 kWp adds 25 kgCO2e/kWp, or 12%.
+    publisher.send_events([*lot(10), energy("new-furnace", 325_000, f"{TODAY - timedelta(10)}T08:00")])
+    eventually(lambda: published(235.8, 7800), "the changed footprint")
     eventually(lambda: [a for _, a in read_topic(kafka, "alerts") if a["kind"] == "drift"], "the alert")
     assert 'data-status="invalid"' in page()
     assert "Invalid" in page()
@@ -65,7 +65,7 @@ def test_a_process_change_on_the_broker_makes_an_earlier_label_read_invalid(
         }
         history = conn.execute("SELECT value FROM footprint_history WHERE day = %s", [TODAY]).fetchall()
     assert hypertables >= {"events", "footprint_history"}
-    assert history == [(pytest.approx(240.8),)]
+    assert history == [(pytest.approx(235.8),)]
     [checked] = cli("check", "M1", "--json").json
     assert (checked["status"], checked["trigger"], checked["since"]) == ("invalid", "drift", str(TODAY - timedelta(10)))
     assert "5%" in cli("label", "M1", "--serial", "SN-2", "--out", tmp_path / "refused.png", status=1).err

@@ -34,6 +34,9 @@ def test_a_password_in_the_address_is_not_repeated():
         ({"PASSWORD": "p", "CA_FILE": "ca.pem"}, ["PASSWORD", "CA_FILE"]),
         ({"SECURITY_PROTOCOL": "SSL", "KEY_FILE": "key.pem"}, ["CERT_FILE"]),
         ({"SECURITY_PROTOCOL": "SSL", "CA_FILE": "absent.pem"}, ["CA_FILE"]),
+        ({"CHECK_HOSTNAME": "false"}, ["CHECK_HOSTNAME"]),
+        ({"SECURITY_PROTOCOL": "SSL", "CHECK_HOSTNAME": "false"}, ["CA_FILE"]),
+        ({"SECURITY_PROTOCOL": "SSL", "CHECK_HOSTNAME": "sometimes"}, ["CHECK_HOSTNAME"]),
     ],
 )
 def test_each_mistake_names_its_variable(monkeypatch, environment, named):

@@ -1,4 +1,4 @@
-"""`carbonline worker` as a process. Joining a group takes Tansu several seconds, so the first tests share one."""
+"""`carbonline worker` as a process. Most tests share one, which has just the ACLs that the manual lists."""
 
 import json
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -7,40 +7,38 @@ from types import SimpleNamespace
 import psycopg
 import pytest
 from kafka import KafkaProducer
-from prometheus_client.parser import text_string_to_metric_families
 from psycopg.conninfo import conninfo_to_dict
 
 from carbonline.store import tokens
 from carbonline.store.database import Database, Outage
 from carbonline.streams.kafka.publisher import Publisher, encode
 from carbonline.streams.kafka.settings import kafka_settings
-from tests.kafka.gateway import PASSWORD, USER, guarded_broker
+from tests.kafka.messages import is_held
+from tests.support.apache_kafka.secured import PASSWORD
 from tests.support.databases import scratch_database
-from tests.support.kafka import Worker, committed, uncommitted
-from tests.support.plants import energy, ledger_of, set_up, total
+from tests.support.kafka import Worker, committed, environment_of, own_prefix, read_topic, uncommitted
+from tests.support.plants import energy, ledger_of, monthly, set_up, total
 from tests.support.waiting import eventually
 
 
 @pytest.fixture(scope="module")
-def site(broker, embedded_server, tmp_path_factory):
+def site(secured, embedded_server, tmp_path_factory):
     """A worker that logs in over TLS, and that got its first event before there was a plant."""
-    folder = tmp_path_factory.mktemp("worker")
-    with guarded_broker(folder) as gateway, scratch_database(embedded_server, "migrated") as url, Database(url) as db:
-        gateway.tls = gateway.sasl = True
-        options = {"security_protocol": "SASL_SSL", "sasl_mechanism": "SCRAM-SHA-512", "ca_file": gateway.ca_file}
-        options |= {"username": USER, "password": PASSWORD, "partitions": 1}
-        environment = {f"CARBONLINE_KAFKA_{name.upper()}": str(value) for name, value in options.items()}
-        worker = Worker(url, folder / "log", {"CARBONLINE_KAFKA": gateway.address, **environment})
+    topics = {"prefix": own_prefix(), "partitions": 1}
+    settings = secured.settings("SASL_SSL", "SCRAM-SHA-512", secured.add_user(), **topics)
+    secured.allow_as_documented(settings)
+    with scratch_database(embedded_server, "migrated") as url, Database(url) as db:
+        worker = Worker(url, tmp_path_factory.mktemp("worker") / "log", environment_of(settings))
         try:
             worker.wait_for("started")
-            with closing(Publisher(kafka_settings(gateway.address, **options), timeout_s=30)) as publisher:
+            with closing(Publisher(kafka_settings(secured.address, **topics), timeout_s=30)) as publisher:
                 publisher.send_events([energy("early", 7, item="early")])
                 worker.wait_for("until a plant is set up")
                 set_up(db)
                 with db.transaction() as conn:
                     token = tokens.create(conn, "main", "prometheus", "view", "test")
                 eventually(lambda: not uncommitted(publisher.settings))
-                yield SimpleNamespace(worker=worker, db=db, publisher=publisher, gateway=gateway, token=token)
+                yield SimpleNamespace(worker=worker, db=db, publisher=publisher, token=token)
         finally:
             worker.kill()
 
@@ -50,9 +48,7 @@ def booked(db, item):
 
 
 def metric(site, name, **labels):
-    families = text_string_to_metric_families(site.worker.get("/metrics", site.token).text)
-    samples = [s for family in families for s in family.samples if s.name == name]
-    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+    return sum(site.worker.metric(site.token, name, **labels))
 
 
 def is_blocked(database):
@@ -80,19 +76,19 @@ def test_it_creates_the_topics_and_holds_events_until_there_is_a_plant(site):
     assert booked(site.db, "early") == 7
 
 
-def backlogs(database):
-    with database.connection() as conn:
-        return conn.execute("SELECT FROM backlogs").rowcount
+def test_it_publishes_footprints(site):
+    site.publisher.send_events(monthly(2025, months=[1]))
+    eventually(lambda: read_topic(site.publisher.settings, "footprints"))
 
 
-def test_a_backlog_is_marked_before_it_is_stored_and_cleared_after(site):
-    eventually(lambda: not backlogs(site.db))
+def test_late_events_are_marked_before_they_are_stored_and_cleared_after(site):
+    eventually(lambda: not is_held(site.db))
     with site.db.transaction() as conn:
         conn.execute("LOCK TABLE event_ids")
-        site.publisher.publish("energy", [(None, encode(energy("bulky", 1)) + b" " * 600_000)])
+        site.publisher.publish("energy", [(None, energy("late", 1))])
         eventually(lambda: is_blocked(site.db))
-        assert backlogs(site.db) == 5
-    eventually(lambda: not backlogs(site.db))
+        assert is_held(site.db)
+    eventually(lambda: not is_held(site.db))
 
 
 def test_it_reads_every_topic(site):
@@ -107,7 +103,7 @@ def test_poison_is_quarantined_and_its_partition_goes_on(site):
         encode(energy("nul\0", 1)),
         b'{"id": "\xff\xfe"}',
         encode(energy("absurd", 1)).replace(b'"quantity":1', b'"quantity":1e999999999'),
-        None,
+        b"",
         encode(energy("half", 1, note="?")).replace(b"?", rb"\ud800"),
         b"\0\0\0\0\x01avro",
     ]
@@ -119,17 +115,17 @@ def test_poison_is_quarantined_and_its_partition_goes_on(site):
     eventually(lambda: booked(site.db, "after") == len(poison))
     with site.db.connection() as conn:
         rows = conn.execute("SELECT raw, origin FROM quarantine").fetchall()
-    assert sorted(raw for raw, _ in rows) == sorted(value or b"" for value in poison)
-    assert all(origin.startswith("carbonline.shipment[0] offset ") for _, origin in rows)
+    assert sorted(raw for raw, _ in rows) == sorted(poison)
+    assert all(origin.startswith(f"{settings.prefix}.shipment[0] offset ") for _, origin in rows)
     assert metric(site, "carbonline_quarantine_open", plant="main") == len(poison)
     eventually(lambda: not uncommitted(settings))
 
 
-def test_an_outage_is_waited_out_without_reading_on(site, embedded_server):
+def test_an_outage_is_waited_out(site, embedded_server):
     worker, settings, messages = site.worker, site.publisher.settings, 200
     assert worker.get("/readyz").json() == {"database": True, "broker": True, "group": True}
     eventually(lambda: not uncommitted(settings))
-    offsets, fetched_bytes = committed(settings), site.gateway.bytes_to_clients
+    offsets = committed(settings)
     with ExitStack() as stack:
         # Cut it off in the middle of a transaction.
         blocker = stack.enter_context(closing(psycopg.connect(site.db.url)))
@@ -141,7 +137,6 @@ def test_an_outage_is_waited_out_without_reading_on(site, embedded_server):
         worker.wait_for("ingest waits")
         ready = worker.get("/readyz")
         assert (ready.status_code, ready.json()["database"], worker.get("/healthz").status_code) == (503, False, 200)
-        assert site.gateway.bytes_to_clients - fetched_bytes < messages * 100_000 / 2
         assert committed(settings) == offsets
     eventually(lambda: sum(committed(settings).values()) == sum(offsets.values()) + messages)
     with suppress(*Outage):
@@ -152,11 +147,12 @@ def test_an_outage_is_waited_out_without_reading_on(site, embedded_server):
 
 
 def test_lag_counts_the_messages_that_wait(site):
+    topic = site.publisher.settings.topic("material")
     with site.db.transaction() as conn:
         conn.execute("LOCK TABLE event_ids")
         for n in range(3):
             site.publisher.publish("material", [(None, energy(f"held-{n}", 1))])
-        eventually(lambda: metric(site, "carbonline_kafka_lag_messages", topic="carbonline.material") == 3)
+        eventually(lambda: metric(site, "carbonline_kafka_lag_messages", topic=topic) == 3)
     eventually(lambda: metric(site, "carbonline_kafka_lag_messages") == 0)
     assert site.worker.get("/metrics").status_code == 401
 
@@ -191,3 +187,12 @@ def test_a_bug_ends_the_worker_and_commits_nothing(database, kafka, publisher, s
     assert worker.process.wait(120) == 1
     assert "UndefinedColumn" in worker.logged("the consumer failed")[0]["exception"]
     assert uncommitted(kafka) == 1
+
+
+def test_a_bug_beside_the_agents_ends_the_worker_too(database, kafka, start_worker):
+    worker = start_worker(database.url)
+    worker.wait_for("consuming")
+    with database.connection() as conn:
+        conn.execute("ALTER TABLE kafka_partitions RENAME COLUMN lost TO something_else")
+    assert worker.process.wait(60) == 1
+    assert "UndefinedColumn" in worker.logged("the consumer failed")[0]["exception"]

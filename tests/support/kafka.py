@@ -11,6 +11,9 @@ from contextlib import closing, suppress
 import httpx
 import pytest
 from kafka import KafkaConsumer, TopicPartition
+from kafka.admin import ConfigResource, ConfigResourceType, OffsetSpec
+from prometheus_client.parser import text_string_to_metric_families
+from pydantic import SecretStr
 
 from carbonline.streams.kafka.broker import tied_to_this_thread
 from carbonline.streams.kafka.publisher import Publisher
@@ -48,7 +51,7 @@ def broker(secured):
 def kafka(own_settings, broker, monkeypatch):
     """Settings for this test's own topics, which exist. The environment names them too."""
     monkeypatch.setenv("CARBONLINE_KAFKA", broker)
-    monkeypatch.setenv("CARBONLINE_KAFKA_PREFIX", f"test-{uuid.uuid4().hex[:12]}")
+    monkeypatch.setenv("CARBONLINE_KAFKA_PREFIX", own_prefix())
     monkeypatch.setenv("CARBONLINE_KAFKA_PARTITIONS", "2")
     settings = kafka_settings(broker)
     create_topics(settings)
@@ -81,20 +84,17 @@ def _partitions(settings, topics):
 
 
 def _read(settings, starts):
-    """The messages from these offsets on. Tansu's list of end offsets is short by most of the last batch."""
+    """The messages from these offsets on."""
     found = []
     with closing(KafkaConsumer(**settings.client_options(), enable_auto_commit=False, fetch_max_wait_ms=50)) as reader:
         reader.assign(list(starts))
         for partition, offset in starts.items():
             reader.seek(partition, offset)
-        ends = {}
+        ends = reader.end_offsets(list(starts))
 
         def is_read():
             found.extend(message for some in reader.poll(200, max_records=10**6).values() for message in some)
-            for partition in starts.keys() - ends.keys():
-                if reader.highwater(partition) is not None:
-                    ends[partition] = reader.highwater(partition)
-            return all(partition in ends and reader.position(partition) >= ends[partition] for partition in starts)
+            return all(reader.position(partition) >= end for partition, end in ends.items())
 
         eventually(is_read, "the broker's messages")
     return sorted(found, key=lambda message: (message.topic, message.partition, message.offset))
@@ -114,9 +114,40 @@ def committed(settings):
     return {partition: max(0, found[partition].offset) if partition in found else 0 for partition in partitions}
 
 
+def log_offsets(settings, which=OffsetSpec.LATEST):
+    """Where each inbound partition ends, or with EARLIEST where it starts."""
+    with admin_client(settings, 30) as admin:
+        found = admin.list_partition_offsets(dict.fromkeys(_partitions(settings, INBOUND), which))
+    return {partition: listed.offset for partition, listed in found.items()}
+
+
 def uncommitted(settings):
-    """How many messages lie beyond those offsets."""
-    return len(_read(settings, committed(settings)))
+    """How many offsets lie beyond the workers'."""
+    return sum(log_offsets(settings).values()) - sum(committed(settings).values())
+
+
+def configure_topic(settings, topic, configs):
+    with admin_client(settings, 30) as admin:
+        resource = ConfigResource(ConfigResourceType.TOPIC, settings.topic(topic), configs)
+        assert admin.alter_configs([resource]) == {"topic": {settings.topic(topic): "OK"}}
+
+        def is_known():
+            found = admin.describe_configs([resource], config_filter="all")["topic"][settings.topic(topic)]
+            return all(found[key]["value"] == value for key, value in configs.items())
+
+        eventually(is_known, "the topic's settings")
+
+
+def own_prefix():
+    return f"test-{uuid.uuid4().hex[:12]}"
+
+
+def environment_of(settings):
+    """The variables that give a process these settings."""
+    given = {name: getattr(settings, name) for name in settings.model_fields_set - {"servers"}}
+    plain = {name: value.get_secret_value() if isinstance(value, SecretStr) else value for name, value in given.items()}
+    named = {f"CARBONLINE_KAFKA_{name.upper()}": str(value) for name, value in plain.items()}
+    return {"CARBONLINE_KAFKA": ",".join(settings.servers), **named}
 
 
 _WORK = ("worker", "--port", "0")
@@ -155,6 +186,11 @@ class Worker:
     def get(self, path, token=None):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         return httpx.get(self.wait_for("started")["address"] + path, headers=headers, timeout=60, trust_env=False)
+
+    def metric(self, token, name, **labels):
+        families = text_string_to_metric_families(self.get("/metrics", token).text)
+        samples = [sample for family in families for sample in family.samples if sample.name == name]
+        return [sample.value for sample in samples if labels.items() <= sample.labels.items()]
 
     def stop(self):
         """Send SIGTERM, and return the exit status."""

@@ -2,7 +2,7 @@
 
 import secrets
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import trustme
 from cryptography.hazmat.primitives import serialization
@@ -14,7 +14,9 @@ from kafka.admin import (
     ResourceType,
     UserScramCredentialUpsertion,
 )
+from kafka.record import MemoryRecords
 
+from carbonline.streams.kafka.settings import kafka_settings
 from tests.support.apache_kafka.cluster import apache_kafka
 from tests.support.waiting import eventually
 
@@ -68,6 +70,31 @@ class SecuredBroker:
     def __init__(self, cluster, authority, ca_file):
         self.authority, self.ca_file, self.admin = authority, ca_file, cluster.admin
         self.address, self.listeners = cluster.servers, cluster.listeners
+        self._data = cluster.folder / "node-1" / "data"
+
+    def batches(self, topic):
+        """What the broker's own files hold of a topic's first partition."""
+        for segment in sorted((self._data / f"{topic}-0").glob("*.log")):
+            with suppress(FileNotFoundError):
+                records = MemoryRecords(segment.read_bytes())
+                while records.has_next():
+                    yield records.next_batch()
+
+    def settings(self, listener, mechanism=None, user=PLAIN_USER, **more):
+        protocol = _LISTENERS[listener]
+        login = {"sasl_mechanism": mechanism, "username": user, "password": PASSWORD} if mechanism else {}
+        trust = {"ca_file": self.ca_file} if protocol.endswith("SSL") else {}
+        return kafka_settings(self.listeners[listener], security_protocol=protocol, **(login | trust | more))
+
+    def allow_as_documented(self, settings):
+        """What docs/kafka.md says that a worker's account needs, and no more."""
+        user = settings.username
+        inbound = [settings.topic(name) for name in ("energy", "material", "shipment", "production", "plant")]
+        outbound = [settings.topic(name) for name in ("footprints", "alerts")]
+        self.allow(user, "READ", "GROUP", settings.group_id)
+        self.allow(user, "READ", "TOPIC", *inbound)
+        self.allow(user, "WRITE", "TOPIC", *outbound)
+        self.allow(user, "CREATE", "TOPIC", *inbound, *outbound)
 
     def add_user(self):
         """A new SCRAM user, who may do nothing yet."""
