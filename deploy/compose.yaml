@@ -79,7 +79,12 @@ services:
       KAFKA_INTER_BROKER_LISTENER_NAME: INSIDE
       KAFKA_LISTENERS: INSIDE://:19092,CONTROLLER://:19093,OUTSIDE://:9092
       KAFKA_ADVERTISED_LISTENERS: INSIDE://kafka:19092,OUTSIDE://${KAFKA_ADDRESS:-127.0.0.1}:9092
-      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT,OUTSIDE:PLAINTEXT
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT,OUTSIDE:SASL_PLAINTEXT
+      # Only OUTSIDE is published. The other two are on Compose's own network.
+      KAFKA_SASL_ENABLED_MECHANISMS: PLAIN
+      KAFKA_LISTENER_NAME_OUTSIDE_PLAIN_SASL_JAAS_CONFIG: >-
+        org.apache.kafka.common.security.plain.PlainLoginModule required
+        user_producers="${KAFKA_PASSWORD:?Set it in deploy/.env}";
       KAFKA_LOG_DIRS: /var/lib/kafka/data
       # A topic that a producer made by accident would keep events for a week, where a worker's keeps them 30 days.
       KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
