@@ -11,11 +11,15 @@ from tests.support.plants import PLANT
 
 DRIFTING, STEADY = ("M1", "M2"), "M3"
 DECLARED_DAYS_AGO = 30
+MQTT_TOPIC = "events"
 
 _TOPICS = ("energy", "material", "shipment", "production", "plant")
 _READINGS_PER_METER = 20 * 96
+_LAST_LOT_DAYS_AGO = 10
+# On top of a lot's 20,000 kWh, this raises a year's footprint by over a tenth.
+_FURNACE_MWH = 360
 _POISON = (
-    None,
+    b"",
     b"\xff\xfe{}",
     b'{"id": "cut", "type": "ener',
     b'{"id": "n\\u0000l", "type": "void", "time": "2025-08-09", "replaces": "x"}',
@@ -25,8 +29,9 @@ _POISON = (
 
 
 class Message(NamedTuple):
-    topic: str  # or "http"
+    topic: str  # or "http", or "mqtt"
     value: bytes | None
+    is_poison: bool = False
 
 
 class Traffic:
@@ -36,12 +41,12 @@ class Traffic:
         self.sums = Counter()  # by day, product, flow, item and meter
         self.events = self.quarantined = 0
 
-    @property
-    def plant_file(self):
+    def plant_file(self, mqtt_port):
         product = PLANT[PLANT.index("[products") :]
         meter = '[meters.E{}]\nproduct = "M4"\nitem = "grid"\nunit = "kWh"\nkind = "register"\nmax_per_hour = 500\n'
         products = (product.replace("M1", name) for name in ("M2", "M3", "M4"))
-        return PLANT + "".join(products) + "".join(map(meter.format, range(self._meters)))
+        mqtt = f'[mqtt]\nhost = "127.0.0.1"\nport = {mqtt_port}\ntls = false\n[[mqtt.topics]]\ntopic = "{MQTT_TOPIC}"\n'
+        return PLANT + "".join(products) + "".join(map(meter.format, range(self._meters))) + mqtt
 
     def _event(self, kind, time, product, item, quantity, unit, *, counts=True, **more):
         self.events += 1
@@ -52,16 +57,16 @@ class Traffic:
         return {"id": f"e{self.events}", **fields, **({"item": item} if item else {}), **more}
 
     def history(self):
-        """Enough for a declaration of each product."""
+        """Enough for a declaration of each product, and one lot after it."""
         for product in (*DRIFTING, STEADY):
-            for days_ago in range(DECLARED_DAYS_AGO, 400, 30):
+            for days_ago in _LAST_LOT_DAYS_AGO, *range(DECLARED_DAYS_AGO, 400, 30):
                 time = self.midnight - timedelta(days_ago)
                 yield self._event("production", time, product, "", 1000, "piece")
                 yield self._event("material", time, product, "cell", 72_000, "piece")
                 yield self._event("energy", time, product, "grid", 20_000, "kWh")
 
     def messages(self):
-        """Every message of the run, with repeats and poison, each up to 60 places from its turn."""
+        """Every message of the run, with repeats, poison and tombstones, each up to 60 places from its turn."""
         rng, messages, array = self._rng, [], []
         for event in self._live_events():
             array.append(event)
@@ -73,11 +78,29 @@ class Traffic:
         for turn, value in enumerate(messages):
             for _ in range(rng.choice([1] * 9 + [2, 3])):
                 late = rng.choice([0] * 4 + [rng.randrange(60)])
-                sent.append((turn + late, Message(rng.choice([*_TOPICS * 3, "http"]), value)))
+                sent.append((turn + late, Message(rng.choice([*_TOPICS * 3, "http", "mqtt"]), value)))
             if turn % 10 == 0:
                 self.quarantined += 1
-                sent.append((turn, Message(rng.choice(_TOPICS), _POISON[turn // 10 % len(_POISON)])))
+                sent.append((turn, Message(rng.choice(_TOPICS), _POISON[turn // 10 % len(_POISON)], is_poison=True)))
+            if turn % 100 == 0:
+                sent.append((turn, Message(rng.choice(_TOPICS), None)))
         return [message for _, message in sorted(sent, key=lambda pair: pair[0])]
+
+    def _furnace(self, product, **more):
+        time = self.midnight - timedelta(_LAST_LOT_DAYS_AGO)
+        return self._event("energy", time, product, "grid", _FURNACE_MWH, "MWh", **more)
+
+    def traps(self):
+        """Mistakes that would end the steady product. Kafka gets each one's void first, but on another topic.
+
+        So only a worker that judges half of a backlog can see one alone.
+        """
+        for _ in range(6):
+            mistake = self._furnace(STEADY, counts=False)
+            self.events += 1
+            void = {"id": f"void-{mistake['id']}", "type": "void", "time": mistake["time"], "replaces": mistake["id"]}
+            for topic, event in zip(self._rng.sample(_TOPICS, 2), (void, mistake), strict=True):
+                yield Message(topic, json.dumps(event).encode())
 
     def _live_events(self):
         rng, readings, first = self._rng, self._readings(), self.midnight - timedelta(25)
@@ -90,7 +113,7 @@ class Traffic:
             # Too little to move a declaration, whatever their number.
             small = (time, rng.choice([*DRIFTING, STEADY]), "grid", rng.randrange(1, 10**4) / 10**6, "kWh")
             if step in furnaces:
-                yield self._event("energy", self.midnight - timedelta(10), furnaces.pop(step), "grid", 400, "MWh")
+                yield self._furnace(furnaces.pop(step))
             elif roll < 0.1 and (reading := next(readings, None)):
                 yield reading
             elif 0.1 < roll < 0.1005:
