@@ -189,7 +189,7 @@ def test_verify_finds_what_was_changed_behind_its_back(cli, database, statement,
     works.factors.append(factor("tiny", 1e-7, "kgCO2e/kg", recycled_value=-0.0))
     store(database, works)
     cli("declare", "A", "--as-of", "2024-12-31")
-    add(database, works, [used("2025-01-10", 10_000)])
+    add(database, works, steady(2025, [1], stuff=180))
     cli("check")
     head = cli("verify", "--json").json["head"]
     with database.transaction() as conn:

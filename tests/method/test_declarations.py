@@ -57,8 +57,8 @@ class Site:
         return [(e.action, e.actor) for e in self.read(audit.entries) if e.subject == self.id]
 
     def mistype(self):
-        """Ends it from 10 January."""
-        wrong = used("2025-01-10", 10_000)
+        """Ends it from 5 January."""
+        wrong = used("2025-01-05", 10_000)
         self.send(*steady(2025, [1]), wrong)
         self.recheck("2025-01-20")
         return {"id": "undo", "type": "void", "time": "2025-01-21T10:00:00", "replaces": wrong["id"]}
@@ -80,18 +80,18 @@ def test_a_declaration_is_frozen_against_later_data_factors_and_plant_files(any_
 
 def test_an_end_is_recorded_once_by_racing_workers_and_does_not_lapse(any_database):
     site = Site(any_database)
-    wrong = used("2025-01-10", 10_000)
-    site.send(wrong)
+    wrong = used("2025-01-05", 10_000)
+    site.send(*steady(2025, [1]), wrong)
     with ThreadPoolExecutor(4) as pool:
         assert {looks[0].status for looks in pool.map(site.recheck, ["2025-01-20"] * 4)} == {"invalid"}
     site.send({"id": "undo", "type": "void", "time": "2025-01-21T10:00:00", "replaces": wrong["id"]})
     [look] = site.recheck("2025-01-22")
-    assert (look.status, look.since, look.activity_effect) == ("invalid", day("2025-01-10"), 0)
+    assert (look.status, look.since, look.activity_effect) == ("invalid", day("2025-01-05"), 0)
     assert site.history == [("declaration.issued", "ann"), ("declaration.invalid", "carbonline")]
     [raised] = site.read(alerts.page)
     assert (raised.alert.kind, raised.alert.severity, raised.alert.clause) == ("drift", "critical", "led-luminaire 9.1")
     [state] = site.read(declarations.states)
-    assert (state.status, state.trigger, state.since, state.headroom) == ("invalid", "drift", day("2025-01-10"), 0.05)
+    assert (state.status, state.trigger, state.since, state.headroom) == ("invalid", "drift", day("2025-01-05"), 0.05)
 
 
 def test_warnings_are_recorded_and_days_alone_end_it(database):
@@ -104,8 +104,8 @@ def test_warnings_are_recorded_and_days_alone_end_it(database):
 
 def test_an_end_never_rests_on_books_loaded_before_the_lock(database):
     site = Site(database)
-    wrong = used("2025-01-10", 10_000)
-    site.send(wrong)
+    wrong = used("2025-01-05", 10_000)
+    site.send(*steady(2025, [1]), wrong)
     with database.snapshot() as conn:
         loaded = books.load(conn, site.plant, ["A"], validity.span_of(site.standing.declaration, day("2025-01-20")))
     site.send({"id": "undo", "type": "void", "time": "2025-01-11T10:00:00", "replaces": wrong["id"]})
@@ -127,13 +127,13 @@ def test_reinstating_needs_corrected_data(database):
     with pytest.raises(Refusal, match="Only an invalid declaration"):
         site.act(reinstate, "2025-01-02")
     correction = site.mistype()
-    with pytest.raises(Refusal, match="still show drift since 2025-01-10"):
+    with pytest.raises(Refusal, match="still show drift since 2025-01-05"):
         site.act(reinstate, "2025-01-21")
     site.send(correction)
     assert site.act(reinstate, "2025-01-22").status == "valid"
     assert site.history[1:] == [("declaration.invalid", "carbonline"), ("declaration.reinstated", "bo")]
-    site.send(used("2025-02-01", 10_000))
-    assert site.recheck("2025-02-02")[0].since == day("2025-02-01")
+    site.send(*steady(2025, [2]), used("2025-02-05", 10_000))
+    assert site.recheck("2025-02-06")[0].since == day("2025-02-05")
     assert [raised.alert.kind for raised in site.read(alerts.page)].count("drift") == 2
 
 
@@ -169,10 +169,10 @@ def test_a_new_declaration_supersedes_from_its_day_of_issue(database):
 
 def test_a_successor_does_not_hide_an_unnoticed_end_which_can_still_be_corrected(database):
     site = Site(database)
-    wrong = used("2025-01-10", 10_000)
+    wrong = used("2025-01-05", 10_000)
     site.send(*steady(2025, [1, 2]), wrong)
     site.declare("2025-02-28")
-    assert (site.standing.status, site.standing.end.since) == ("invalid", day("2025-01-10"))
+    assert (site.standing.status, site.standing.end.since) == ("invalid", day("2025-01-05"))
     site.send({"id": "undo", "type": "void", "time": "2025-03-01T10:00:00", "replaces": wrong["id"]})
     standing = site.act(reinstate, "2025-03-02")
     assert (standing.status, standing.end.since) == ("superseded", day("2025-02-28"))
@@ -189,8 +189,8 @@ def test_a_change_on_the_day_of_issue_counts_only_if_reported_afterwards(databas
 
 def test_withdrawing_is_for_good_and_keeps_an_earlier_end(database):
     site = Site(database)
-    site.send(used("2025-01-10", 10_000))
-    assert site.act(withdraw, "2025-01-20").end.since == day("2025-01-10")
+    site.send(*steady(2025, [1]), used("2025-01-05", 10_000))
+    assert site.act(withdraw, "2025-01-20").end.since == day("2025-01-05")
     for act in (withdraw, reinstate):
         with pytest.raises(Refusal, match="withdrawn"):
             site.act(act, "2025-01-21")
