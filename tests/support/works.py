@@ -8,9 +8,10 @@ from carbonline.labeling import declarations, validity
 from carbonline.labeling.labels.issuing import issue
 from carbonline.labeling.labels.orders import Order
 from carbonline.models.days import midnight
+from carbonline.models.matching.confirmation import Confirmation
 from carbonline.service.app import create_app
+from carbonline.store import confirmations, labels, print_jobs
 from carbonline.store import declarations as stored
-from carbonline.store import labels, print_jobs
 from tests.support.api import bearer
 from tests.support.plants import FACTORS, PLANT, energy, factor, send, set_up
 
@@ -71,8 +72,13 @@ class Works:
             return declarations.declare(conn, self.plant.id, "M1", "test", **options)
 
     def drift(self, days_ago=10):
-        """Adds over a tenth to the footprint. Nothing checks it yet."""
+        """Adds over a tenth to the footprint, and confirms it. Nothing checks it yet."""
         self.send(energy("furnace", 400_000, self.ago(days_ago)))
+        day = self.today - timedelta(days_ago)
+        with self.database.transaction() as conn:
+            confirmations.add(
+                conn, self.plant.id, Confirmation("product", "M1", "grid", day, day, "A new furnace", "test")
+            )
 
     def recheck(self):
         with self.database.transaction() as conn:
