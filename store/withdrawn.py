@@ -29,6 +29,7 @@ class TableRow(NamedTuple):
     digest: int
     import_number: int | None  # None if it is older than the history of imports
     is_live: bool  # no void or correction names it
+    present_id: str | None  # of a row that version 0.1 stored, once its document is known
 
 
 class Replaced(NamedTuple):

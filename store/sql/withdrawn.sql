@@ -2,7 +2,9 @@
 -- Without an import, a table's row is known by the end of its derived id. A reading's has no such end, so any
 -- that is older than the history of imports may be one. The offset holds the planner to one index lookup an event.
 SELECT e.source, e.id, e.time, e.start, e.body::text, i.digest, i.import_number,
-       NOT EXISTS (SELECT FROM replaced r WHERE (r.plant_id, r.source, r.id) = (%(plant)s, e.source, e.id))
+       NOT EXISTS (SELECT FROM replaced r WHERE (r.plant_id, r.source, r.id) = (%(plant)s, e.source, e.id)),
+       (SELECT split_part(key, E'\x1f', 2) FROM former_ids
+        WHERE i.import_number IS NULL AND plant_id = %(plant)s AND former_key = e.source || E'\x1f' || e.id)
 FROM kept_events e, LATERAL (
     SELECT digest, import_number FROM event_ids WHERE plant_id = %(plant)s AND key = e.source || E'\x1f' || e.id
     OFFSET 0) i

@@ -16,6 +16,7 @@ from carbonline.store import events, former_ids, withdrawn
 from carbonline.store.database import Connection
 from carbonline.store.events import Arrival, key_of
 from carbonline.store.withdrawn import Search, TableRow
+from carbonline.streams.identity import distinction_of
 from carbonline.streams.imports.comparison import Comparison
 from carbonline.streams.imports.rows import Reach, Row, Series, row_of
 
@@ -141,7 +142,7 @@ class Overlap:
                 if self.rows.is_same(key_of(stored.source, stored.id)):
                     self._repeated.add(stored.import_number)
                 elif (stored.start or stored.time) <= last and (row := row_of(self.plant, *stored[:5])):
-                    yield stored, row
+                    yield stored, row._replace(document=distinction_of(stored.present_id or stored.id))
 
     def _lack(self, key: str, stored: TableRow, row: Row) -> None:
         self.rows.add_leaving(key, row)

@@ -190,3 +190,15 @@ def test_a_row_stored_without_its_document_stands_for_one_document_only(desk):
 def test_a_row_that_is_now_read_otherwise_is_still_a_repeat(desk):
     slips(desk.database, None, None, kg=7)
     assert slips(desk.database, None, None, None, kg=10, former_kg=7) == ["duplicate", "duplicate", "accepted"]
+
+
+def test_only_a_slip_that_was_seen_before_is_asked_about(desk):
+    def slip(number, kg):
+        return sheet(f"material,2025-03-01,M1,glass,{kg},kg,{number}", header=f"{HEADER},单据编号")
+
+    as_released(desk, slip("LL1", 10))
+    assert [desk.load(slip(number, 10)).accepted for number in ("LL1", "LL2", "LL1", "LL2")] == [0, 1, 0, 0]
+    assert desk.load(slip("LL3", 5)).accepted == 1
+    for number in "LL1", "LL3":
+        asked(desk, slip(number, 7))
+    assert desk.total() == 25
