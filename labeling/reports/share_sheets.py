@@ -11,7 +11,6 @@ from carbonline.labeling.reports.recipes import BOOKED, CALCULATED, bill_lines, 
 from carbonline.labeling.reports.subject import Subject
 from carbonline.models.footprint import Contribution
 from carbonline.models.footprint.allocation import month_edges
-from carbonline.models.footprint.books import input_of
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.ledger import TRANSPORT
 from carbonline.models.periods import Period
@@ -47,7 +46,7 @@ class Shares:
     def calculated(self, line: Contribution, pieces: Formula) -> Formula | None:
         """A month's output times one line of the product's own bill, where that alone gives the quantity."""
         for stated, gross in self._gross.items() if line.calculated and not line.path else ():
-            is_its = self.subject.plant.bills.input_of(stated) == input_of(line.flow, line.item)
+            is_its = self.subject.plant.bills.input_of(stated) == self.subject.plant.bills.key(line.flow, line.item)
             if is_its and isclose(float(pieces.value) * float(gross.value), line.quantity, rel_tol=1e-13):
                 return Formula(f"{pieces.text}*{gross.text}", line.quantity)
         return None
@@ -55,8 +54,8 @@ class Shares:
     def _key(self, line: Contribution) -> Input | None:
         if not line.by_bill:
             return None
-        is_load = line.flow in TRANSPORT
-        return ("material", self.subject.plant.own_name(line.via)) if is_load else input_of(line.flow, line.item)
+        bills = self.subject.plant.bills
+        return bills.key("material", line.via) if line.flow in TRANSPORT else bills.key(line.flow, line.item)
 
     def _split_of(self, line: Contribution) -> tuple[str, date, str, Input, str]:
         maker = line.path[-1] if line.path else ""

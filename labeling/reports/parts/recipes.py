@@ -3,7 +3,6 @@
 from carbonline.labeling.reports.parts.inventory import unit_name
 from carbonline.labeling.reports.recipes import BOOKED, CALCULATED, bill_lines, path_text
 from carbonline.labeling.reports.writer import ITEM, NONE, SHARE, UNIT, Cell, Writer, amount, exact, part
-from carbonline.models.footprint.books import input_of
 from carbonline.models.periods import Period
 from carbonline.models.recipes.bills import BillLine
 from carbonline.models.rounding import display, percent
@@ -47,7 +46,7 @@ def _role(w: Writer, maker: str, line: BillLine) -> Text:
     if line.always:
         return Text("The bill, always", "始终按清单")
     books, key = w.subject.books, w.plant.bills.input_of(line)
-    shared = {one.process for one in w.result.lines if one.allocated and input_of(one.flow, one.item) == key}
+    shared = {one.process for one in w.result.lines if one.allocated and w.plant.bills.key(one.flow, one.item) == key}
     shared |= {name for name, process in w.plant.processes.items() if maker in process.products}
     first = min([books.first_booked("product", maker, key), *(books.first_booked("process", p, key) for p in shared)])
     if first >= books.cut(w.result.period).stop:
