@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 
 # An amount this many times the largest of the reference period is taken for a typing mistake.
 OUTSIZED = 20
+# A booking may make up for a gap that ended this long before it.
+CATCH_UP_DAYS = 62
 # A return is shared out over so much of the bookings before it that none loses more than a third.
 _RETURN_SHARED_OVER = 3
 _MOST_MISTAKES = 3
@@ -137,11 +139,11 @@ def outsized(amounts: Days, reference: slice) -> Flags:
     steps = np.flatnonzero(usual[:few] > OUTSIZED * usual[1 : few + 1])
     usual = usual[steps[-1] + 1 :] if steps.size else usual
     days = np.flatnonzero(amounts)
-    gaps = np.diff([-1, *days, len(amounts)])
-    allowed = np.full(len(amounts), OUTSIZED * usual[0])
-    a_day = usual.sum() / (reference.stop - reference.start)
-    allowed[days] = np.maximum(allowed[days], 2 * a_day * np.maximum(gaps[:-1], gaps[1:]))
-    found: Flags = amounts > allowed
+    gaps, a_day = np.diff([-1, *days, len(amounts)]), usual.sum() / (reference.stop - reference.start)
+    found: Flags = amounts > OUTSIZED * usual[0]
+    for number in np.flatnonzero(found[days]).tolist():
+        beside = gaps[np.searchsorted(days, days[number] - CATCH_UP_DAYS) : number + 2]
+        found[days[number]] = amounts[days[number]] > 2 * a_day * beside.max()
     return found
 
 

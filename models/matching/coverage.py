@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from carbonline.models.footprint.books import Days, ratio, running
-from carbonline.models.matching.bookings import OUTSIZED, Bookings, Flags, count_before, lower_median
+from carbonline.models.matching.bookings import CATCH_UP_DAYS, OUTSIZED, Bookings, Flags, count_before, lower_median
 from carbonline.models.matching.habits import MARGIN_SWINGS, UNUSUAL, Pattern
 from carbonline.models.matching.lots import AHEAD, SAME_DAY, Lots, lots_of
 
@@ -21,6 +21,7 @@ _SHORT_OF_OUTPUT = 1.3
 # An idle plant still uses up to this share of a working day's energy. More than that, and its output is missing.
 _BASE_LOAD = 0.5
 _GRACE_DAYS = 14
+_FEW_BOOKINGS = 3
 
 
 class State(IntEnum):
@@ -99,6 +100,7 @@ class _Stretch:
                 lots = lots.with_edges(slice(int(np.argmax(waits)) + 1))
         if len(lots) > 2 and not self.is_same_day and pattern.habit.kind == "behind":
             is_early = bookings.booking_days(self.days)[0] + 1 - self.days.start < 0.9 * pattern.spacing_days
+            is_early &= lots.booking_counts[0] <= _FEW_BOOKINGS
             made_before = bookings.output[self.days][:31].any()
             if is_early and made_before and lots.amounts[0] > 1.1 * pattern.rate * lots.output[0]:
                 lots = lots.with_edges(slice(1, None))
@@ -121,15 +123,25 @@ class _Stretch:
     def _joined(self, lots: Lots) -> Lots:
         """A gap is no lack where the bookings beside it are large enough to cover it: they become one lot."""
         excess, kept = self._excess(lots), np.ones(len(lots) + 1, dtype=bool)
-        is_large = (lots.amounts > 1.5 * self.pattern.rate * lots.output) & (lots.output > 0)
         is_sound = ~self._touched(lots, self.bookings.mistyped)
+        spare = excess * is_sound * (lots.amounts > 1.5 * self.pattern.rate * lots.output) * (lots.output > 0)
         for lot in np.flatnonzero(self._falls_short(lots)).tolist():
-            first, last = self._beside(lots, lot)
-            if self.is_same_day:
-                first, last = lot - (lot > 0 and is_large[lot - 1]), lot + (lot < last and is_large[lot + 1])
+            first, last = self._making_up(lots, lot, spare) if self.is_same_day else self._beside(lots, lot)
             if is_sound[first : last + 1].all() and excess[first : last + 1].sum() > excess[lot] / 2:
                 kept[first + 1 : last + 1] = False
+                spare[first : last + 1] = 0
         return lots.with_edges(kept)
+
+    def _making_up(self, lots: Lots, lot: int, spare: Days) -> tuple[int, int]:
+        """From a gap to the nearest large bookings that fill it. One may catch up weeks later."""
+        first, _ = self._beside(lots, lot)
+        last = int(np.searchsorted(lots.booking_edges, lots.booking_edges[lot + 1] + CATCH_UP_DAYS)) - 1
+        large: list[int] = sorted(
+            (np.flatnonzero(spare[first : last + 1]) + first).tolist(), key=lambda other: abs(other - lot)
+        )
+        needed = -0.9 * self._excess(lots)[lot]
+        taken = [lot, *large[: int(np.searchsorted(np.cumsum(spare[large]), needed)) + 1]] if large else [lot]
+        return min(taken), max(taken)
 
     def _beside(self, lots: Lots, lot: int) -> tuple[int, int]:
         """The first and the last lot within two weeks of one, or at least its neighbours."""
@@ -181,7 +193,8 @@ class _Stretch:
             most = expected * (UNUSUAL if bookings.is_made_in_runs(self.days) else _SHORT_OF_OUTPUT)
         else:
             busy = np.where(idle_days > 0, 0, ratio(lots.amounts, expected))
-            level = np.max([np.append(1, busy[:-1]), np.append(busy[1:], 1), np.ones(len(lots))], axis=0)
+            # A break can reach into two lots, so the level is taken from two on either side.
+            level = np.lib.stride_tricks.sliding_window_view(np.pad(np.maximum(busy, 1), 2), 5).max(axis=1)
             a_day = self.pattern.rate * lower_median(bookings.output[bookings.output_days]) / bookings.output_spacing
             most = level * (1.2 * expected + _BASE_LOAD * a_day * idle_days)
             most[lots.output_edges[1:] <= bookings.reference_days] = np.inf

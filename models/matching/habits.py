@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from carbonline.models.footprint.books import Days, ratio, running
-from carbonline.models.matching.bookings import Bookings, Flags, is_spread, lower_median, runs_of, spacing
+from carbonline.models.matching.bookings import Bookings, Flags, is_spread, lower_median, repeats, runs_of, spacing
 from carbonline.models.matching.lots import AHEAD, BEHIND, SAME_DAY, Habit, Lots, lots_of
 
 MARGIN_SWINGS = 1.5
@@ -17,11 +18,13 @@ UNUSUAL = 1.6
 _LEADS = (1, -1, 2, -2, 3, -3, 5, -5, 7, -7, 10, 14)
 _MOSTLY = 0.9
 # A less obvious habit must explain the bookings clearly better, or it may just fit their noise.
-_CLEARLY_BETTER = 0.8
+_CLEARLY_BETTER = 0.7
+_LEAST_GAIN = 0.001  # of all that is booked
 # What a habit leaves unexplained at the two ends decides between habits that fit the rest alike.
 _WEIGHT_OF_ENDS = 0.1
 _SHORTEST_GAP_DAYS = 4
 _LEAST_LOTS = 3
+_MANY_BOOKINGS = 8
 _MONTH_DAYS = 28
 
 
@@ -48,6 +51,9 @@ def learn(bookings: Bookings, days: slice, *, around_trend: bool) -> Pattern:
     lots = lots_of(bookings, habit, days)
     usual = lower_median(lots.output_day_counts) if len(lots) else 1
     between = spacing(lots.booking_edges[1:]) if len(lots) > 1 else spacing(bookings.booking_days(days))
+    if habit == SAME_DAY and is_spread(bookings.amounts[days]):
+        spans = spacing(np.flatnonzero(~repeats(bookings.amounts[days])))
+        between = spans if spans <= 31 else between
     return Pattern(habit, _typical_rate(lots, habit, days), max(usual, 1), between)
 
 
@@ -78,7 +84,7 @@ def _least_swing(bookings: Bookings, days: slice, around_trend: bool) -> Habit:
     best, least = BEHIND, np.inf
     for habit in _candidates(bookings, days):
         found = misfit(lots_of(bookings, habit, days), days, around_trend=around_trend)
-        if found < _CLEARLY_BETTER * least - 1e-9 * bookings.amounts_before[-1]:
+        if found < min(_CLEARLY_BETTER * least, least - _LEAST_GAIN * bookings.amounts[days].sum()):
             best, least = habit, found
     return best
 
@@ -130,23 +136,32 @@ def _typical_rate(lots: Lots, habit: Habit, days: slice) -> float:
     return float(rates[len(rates) // 2])
 
 
-def first_day_of_another_habit(bookings: Bookings, pattern: Pattern, later: slice) -> int | None:
+class Turn(NamedTuple):
+    """The first day of the bookings, and of the output, that follow another habit."""
+
+    bookings: int
+    output: int
+
+
+def change_of_habit(bookings: Bookings, pattern: Pattern, later: slice) -> Turn | None:
     """Where most lots from some day on no longer fit the habit, or another one explains them far better."""
     lots = lots_of(bookings, pattern.habit, slice(0, later.stop))
     stray = _strays(lots, pattern) & (lots.booking_edges[1:] > later.start)
-    # From each lot on: how many are strays, and how many there are.
-    strays, left = np.cumsum(stray[::-1])[::-1], np.arange(len(lots), 0, -1)
-    changed = np.flatnonzero(stray & (strays >= _LEAST_LOTS) & (2 * strays > left))
-    if changed.size:
-        return max(int(lots.output_edges[changed[0]]), later.start)
-    if pattern.habit == SAME_DAY or not stray.any():
+    if not stray.any():
         return None
-    days = slice(max(int(lots.output_edges[np.argmax(stray)]), later.start), later.stop)
-    if len(bookings.booking_days(days)) <= _LEAST_LOTS:
+    turns = [Turn(*edges) for edges in zip(lots.booking_edges.tolist(), lots.output_edges.tolist(), strict=True)]
+    # From each lot on: the strays with their bookings, and all lots.
+    strays, booked = (np.cumsum(counts[::-1])[::-1] for counts in (stray, stray * lots.booking_counts))
+    is_lasting = (strays >= _LEAST_LOTS) | (booked >= _MANY_BOOKINGS * strays)
+    if (changed := stray & is_lasting & (2 * strays > np.arange(len(lots), 0, -1))).any():
+        return turns[int(np.argmax(changed))]
+    turn = turns[int(np.argmax(stray))]
+    days = slice(min(turn), later.stop)
+    if pattern.habit == SAME_DAY or len(bookings.booking_days(days)) <= _LEAST_LOTS:
         return None
     habits = pattern.habit, _least_swing(bookings, days, around_trend=True)
     old, new = (misfit(lots_of(bookings, habit, days), days, around_trend=True) for habit in habits)
-    return days.start if old > 2 * max(new, pattern.swing) else None
+    return turn if old > 2 * max(new, pattern.swing) else None
 
 
 def _strays(lots: Lots, pattern: Pattern) -> Flags:

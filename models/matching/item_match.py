@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from carbonline.models.footprint.books import Days, Indices, ratio, running
 from carbonline.models.matching.bookings import OUTSIZED, Bookings, Flags, lower_median, outsized
+from carbonline.models.matching.counts import take_counts
 from carbonline.models.matching.coverage import Coverage, State, cover
 from carbonline.models.matching.habits import (
-    UNUSUAL,
     Pattern,
-    first_day_of_another_habit,
+    change_of_habit,
     holds_base_load,
     learn,
     swing_of,
@@ -64,23 +63,23 @@ def match_item(item: BookedItem, scope: Scope, doubted_output: Flags, largest_kg
         first = later.start if is_new else 0
         learnt_on = slice(_start_of_use(bookings, later), later.stop)
     pattern, rates = _learn(bookings, rows, learnt_on, around_trend=is_energy or learnt_on.stop > reference.stop)
-    if (counted := item.counted[reference] * item.output[reference]).sum() > item.output[reference].sum() / 2:
-        rates = item.booked[:, reference] @ item.counted[reference] / counted.sum()
+    if (made := item.counted[reference] @ item.output[reference]) > item.output[reference].sum() / 2:
+        rates = item.booked[:, reference] @ item.counted[reference] / made
     elif is_new and item.on_bill is not None and rates.any():
         rates, is_new = rates / rates.sum(), False
     pattern = replace(pattern, rate=float(rates.sum()))
     coverage, swings = Coverage.empty(rows), np.full(later.stop, pattern.swing)
-    stop = later.stop
-    if learnt_on.stop < stop and (changed := first_day_of_another_habit(bookings, pattern, later)):
-        stop = changed
-    cover(coverage, rows, bookings, pattern, slice(learnt_on.start if is_new else first, stop))
-    if stop < later.stop:
-        anew, _ = _learn(bookings, rows, slice(stop, later.stop), around_trend=True)
-        pattern = replace(anew, rate=pattern.rate)
-        cover(coverage, rows, bookings, pattern, slice(stop, later.stop))
-        swings[stop:] = np.maximum(swings[stop:], pattern.swing)
+    if learnt_on.stop < later.stop and (turn := change_of_habit(bookings, pattern, later)):
+        cover(coverage, *_part(rows, bookings, slice(turn.bookings), slice(turn.output)), pattern, slice(0, max(turn)))
+        days, (rest, since) = slice(min(turn), later.stop), _part(rows, bookings, *(slice(day, None) for day in turn))
+        pattern = replace(_learn(since, rest, days, around_trend=True)[0], rate=pattern.rate)
+        cover(coverage, rest, since, pattern, days)
+        swings[days] = np.maximum(swings[days], pattern.swing)
+    else:
+        cover(coverage, rows, bookings, pattern, slice(learnt_on.start if is_new else first, later.stop))
     swings[: first if is_new else 0] = 0
-    swings[np.logical_and.accumulate(_take_counts(item, bookings, coverage, rates))] = 0
+    counted = take_counts(item, bookings, coverage, rates, is_same_day=pattern.habit == SAME_DAY)
+    swings[np.logical_and.accumulate(counted)] = 0
     return ItemMatch(item, pattern, coverage, rates, swings, is_new)
 
 
@@ -106,12 +105,20 @@ def _bookings(item: BookedItem, scope: Scope, doubted_output: Flags, largest_kgc
         month_edges=scope.month_edges,
         reference_days=scope.reference.length,
         settled_days=max(scope.days.length - scope.settle_days, scope.reference.length),
-        confirmed=item.confirmed,
+        # A return can hide the same day's booking, which is then not missing.
+        confirmed=item.confirmed | item.returned,
         output_confirmed=scope.confirmed(*key[:2], OUTPUT),
         unheard=scope.silent(key.owner, OUTPUT, *item.names),
         mistyped=mistyped | doubted_output,
     )
     return bookings, rows
+
+
+def _part(rows: Days, bookings: Bookings, booked: slice, made: slice) -> tuple[Days, Bookings]:
+    """Only the bookings and the output of these days."""
+    kept, output = np.zeros_like(rows), np.zeros_like(bookings.output)
+    kept[:, booked], output[made] = rows[:, booked], bookings.output[made]
+    return kept, replace(bookings, amounts=kept.sum(axis=0), output=output)
 
 
 def _start_of_use(bookings: Bookings, later: slice) -> int:
@@ -176,28 +183,3 @@ def _occasional(item: BookedItem, bookings: Bookings, rows: Days) -> ItemMatch:
     coverage.state[bookings.output > 0] = State.CALCULATED
     pattern = Pattern(OCCASIONAL, float(rates.sum()), output_days_a_lot=1, spacing_days=reference.stop)
     return ItemMatch(item, pattern, coverage, rates, np.zeros(len(excess)), is_new=False)
-
-
-def _take_counts(item: BookedItem, bookings: Bookings, coverage: Coverage, rates: Days) -> Flags:
-    """Put the use between stock counts in place of the habit's, where nothing speaks against them."""
-    taken, length = np.zeros(len(item.output), dtype=bool), len(item.output)
-    for opening, closing in pairwise(item.counts):
-        days = slice(max(opening + 1, 0), max(min(closing + 1, length), 0))
-        if not item.counted[days].any() or (bookings.mistyped & ~bookings.confirmed)[days].any():
-            continue
-        assumed = rates.sum() * item.output[days] @ (coverage.state[days] > State.MEASURED)
-        by_habit, by_counts = coverage.used[:, days].sum() + assumed, item.booked[:, days].sum()
-        # A count may be mistyped, or come before the deliveries that it includes are booked.
-        least = 0.97 if coverage.unbooked[days].any() else 1 / UNUSUAL
-        is_credible = least * by_habit <= by_counts <= UNUSUAL * by_habit or bookings.confirmed[days].any()
-        if days.start < bookings.reference_days or (is_credible and not bookings.unheard[days].any()):
-            coverage.used[:, days] = item.booked[:, days]
-            coverage.state[days] = State.MEASURED * (item.output[days] > 0)
-            coverage.unbooked[days] = coverage.aside[days] = coverage.lacks_output[days] = False
-            taken[days] = True
-    if taken.any() and item.key.flow != "inbound":
-        after = slice(int(np.flatnonzero(taken)[-1]) + 1, length)
-        needed = rates.sum() * np.cumsum(item.output[after] * coverage.unbooked[after])
-        in_stock = coverage.unbooked[after] & (needed <= item.counts.get(after.start - 1, 0))
-        coverage.state[after][in_stock], coverage.unbooked[after][in_stock] = State.CALCULATED, False
-    return taken

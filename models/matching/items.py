@@ -56,6 +56,7 @@ class BookedItem:
     prices: Days  # kgCO2e a unit, for each account; zero without a factor
     group: str | None
     confirmed: Flags
+    returned: Flags  # more went back than was booked
     counted: Flags  # between two stock counts
     impossible: Flags  # between two that leave a negative use
     counts: Mapping[int, float]  # the stock at the end of a day
@@ -151,7 +152,7 @@ def _booked_item(
     received = (
         np.array([books.rows.get(as_received(a), books.rows[a])[cut] for a in accounts]) if is_counted else booked
     )
-    received = net_of_returns(received)
+    returned, received = received.sum(axis=0) < 0, net_of_returns(received)
     is_booked = received.sum(axis=0) > 0
     on_bill = None if key.flow in TRANSPORT else expected_use(books, *key[:2], key.item, key.unit, key.flow)
     on_bill = np.maximum(on_bill[cut], 0) if on_bill is not None and on_bill[cut].any() else None
@@ -177,6 +178,7 @@ def _booked_item(
         prices=prices,
         group=material_group(group),
         confirmed=confirmed,
+        returned=returned,
         counted=books.rows.get(stock, books.zeros())[cut] == (COUNTED if is_counted else np.nan),
         impossible=books.rows.get(stock, books.zeros())[cut] == IMPOSSIBLE,
         counts={index - cut.start: quantity for index, quantity in counts.items()},

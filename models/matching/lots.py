@@ -95,7 +95,11 @@ def _by_month(bookings: Bookings, days: slice, dated_later: int) -> Lots:
     edges = edges if edges.size else np.array([days.start])
     lots = Lots(bookings, np.minimum(edges + dated_later, days.stop), edges)
     # One bill closes its month. Where a month has several bookings, more may follow.
-    if len(lots) and edges[-1] + dated_later > days.stop and lower_median(lots.booking_counts) > 1:
+    if (
+        len(lots)
+        and edges[-1] + dated_later > days.stop
+        and max(lower_median(lots.booking_counts), lots.booking_counts[-1]) > 1
+    ):
         lots = lots.with_edges(slice(-1))
     return lots.ending_with(lots.booking_counts)
 

@@ -16,11 +16,11 @@ from carbonline.models.footprint.books import Days, Indices, Rows, ratio, runnin
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.matching.bookings import Flags
 from carbonline.models.matching.coverage import State
-from carbonline.models.matching.habits import MARGIN_SWINGS, UNUSUAL
+from carbonline.models.matching.habits import MARGIN_SWINGS
 from carbonline.models.matching.item_match import ItemMatch, match_item
 from carbonline.models.matching.items import BookedItem, User, booked_items, unit_price
-from carbonline.models.matching.lots import SAME_DAY
 from carbonline.models.matching.output import checked_output
+from carbonline.models.matching.partial_output import booked_in_part
 from carbonline.models.matching.scope import Scope
 from carbonline.models.matching.substitutes import assumed_shares
 from carbonline.models.periods import Period
@@ -29,7 +29,6 @@ from carbonline.models.rules import Rule
 
 # For so long after its latest booking, a new item may still be in use unbooked.
 _NEW_ITEM_LASTS_DAYS = 100
-_IN_STEP = 1.05
 
 
 class Matching:
@@ -71,7 +70,7 @@ class Matching:
         doubted = self.doubted_output(items[0])
         largest = max(float(np.abs(item.prices @ item.received)[scope.reference_cut].max()) for item in items)
         matches = [match_item(item, scope, doubted, largest) for item in items]
-        if not user.process and (partial := self._output_in_part(matches, user.inventory.name) & ~doubted).any():
+        if not user.process and (partial := booked_in_part(matches, user.inventory.name, scope) & ~doubted).any():
             self.output_aside[user.inventory.name] = doubted | partial
             matches = [match_item(item, scope, doubted | partial, largest) for item in items]
         return matches
@@ -81,17 +80,6 @@ class Matching:
         makers = user.inventory.pools[user.process].pieces if user.process else [user.inventory.name]
         doubted = (days for maker, days in self.output_aside.items() if maker in makers)
         return reduce(np.logical_or, doubted, self.scope.flags(()))
-
-    def _output_in_part(self, matches: Sequence[ItemMatch], maker: str) -> Flags:
-        """Later days on which all items are far off by the same factor: the output is booked in part, or twice."""
-        daily = [m for m in matches if m.pattern.habit == SAME_DAY and not m.is_new and m.item.is_expected]
-        found = self.scope.flags(())
-        if len(daily) > 1:
-            times = np.array([ratio(m.item.received.sum(axis=0), m.rates.sum() * m.item.output) for m in daily])
-            least, most = times.min(axis=0), times.max(axis=0)
-            is_off = ((least > UNUSUAL) | (most < 1 / UNUSUAL)) & (least > 0) & (most < _IN_STEP * least)
-            found[self.scope.later_cut] = (is_off & ~self.scope.confirmed("product", maker, ""))[self.scope.later_cut]
-        return found
 
     def used(self, match: ItemMatch) -> Days:
         """For each account and day: the matched bookings, and what is assumed for the rest of the output."""

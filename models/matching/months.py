@@ -12,13 +12,13 @@ from carbonline.models.footprint import Books
 from carbonline.models.footprint.books import Days
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.ledger import TRANSPORT, OwnerKind
-from carbonline.models.matching.bookings import Flags
+from carbonline.models.matching.bookings import Flags, spacing
 from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.matching.coverage import State
 from carbonline.models.matching.doubted import output_key
 from carbonline.models.matching.item_match import ItemMatch
 from carbonline.models.matching.items import ItemKey
-from carbonline.models.matching.lots import OCCASIONAL
+from carbonline.models.matching.lots import OCCASIONAL, SAME_DAY, Habit
 from carbonline.models.matching.matching import Matching
 from carbonline.models.matching.scope import OUTPUT, Scope
 from carbonline.models.matching.wording import FROM_THE_BILL, habit_text
@@ -58,7 +58,7 @@ class Row:
     via: str  # the meter, or the material that a transport carried
     habit: Text
     cells: tuple[Cell, ...]
-    share: float = 0  # of the product's burden over these months
+    share: float = 0  # of what all rows weigh, in which a part stands beside its own inputs
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,10 @@ def _item_row(matching: Matching, match: ItemMatch, calculated: Days, share: flo
     counted[[index for index in item.counts if 0 <= index < len(counted)]] = True
     aside = booked * (state == State.SET_ASIDE) * coverage.aside
     cells = _cells(matching.scope, state, booked, assumed + calculated, aside, item.confirmed, counted)
-    return _row(item.key, habit_text(match.pattern.habit), cells, share)
+    habit = match.pattern.habit
+    if habit == SAME_DAY and match.pattern.spacing_days > spacing(np.flatnonzero(item.output)):
+        habit = Habit("span")
+    return _row(item.key, habit_text(habit), cells, share)
 
 
 def _output_row(books: Books, matching: Matching, inventory: Inventory) -> Row:

@@ -144,7 +144,11 @@ def long_set_aside(effects: Effects, trigger: Trigger, patience: int) -> Doubt |
         last = effects.day - timedelta(max(age, 0))
         old = [one for one in data if one.days.start <= last]
         if old and (effect := would_pass(effects, matched.supposing([one.confirmed_to(last) for one in old]), trigger)):
-            since = max(one.days.start for one in old) if age > patience else last
+            since = max(one.days.start for one in old)
+            if age <= patience and not would_pass(
+                effects, matched.supposing([o.confirmed_to(since) for o in old]), trigger
+            ):
+                since = last
             return Doubt("set_aside_too_long", since, patience + 1, share=effect, data=tuple(old))
     return None
 
