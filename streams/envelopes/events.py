@@ -108,7 +108,8 @@ def _as_version(change: Change, message: Message, events: list[Fields], *, id_pa
     if any(event.get("replaces") for event in events):
         raise Refusal(_NO_REPLACES)
     key = message.opened_key()
-    old_id, new_id = (None if (found := value_at(row, id_path)) is ABSENT else found for row in change[:2])
+    stated = value_at(change.before, id_path), value_at(change.after, id_path)
+    old_id, new_id = (None if found is ABSENT else found for found in stated)
     row = change.row(key, old_id if change.after is None else new_id)
     versions = [{**event, "id": change.version.id_of(row, part)} for part, event in enumerate(events)]
     versions = versions or [change.deletion(row)]
