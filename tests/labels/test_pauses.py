@@ -1,8 +1,9 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
-from carbonline.labeling import validity
+from carbonline.labeling import pauses, validity
 from carbonline.labeling.labels import automatic, watch
 from carbonline.labeling.labels.issuing import utc_now
 from carbonline.labeling.labels.spooling import send_next
@@ -229,3 +230,17 @@ def test_people_are_warned_30_days_before_and_the_warning_is_not_called_cleared_
     # It fell silent 120 days ago, so labels pause about 30 days ago.
     assert (check(63), check(58), check(33)) == ([], ["pause_ahead"], ["pause_ahead"])
     assert check(28) == ["pause_ahead", "paused"]
+
+
+def test_only_a_new_kind_of_cause_is_told_again(database):
+    works = SilentWorks(database)
+    look = works.recheck()
+    [silence] = look.pauses
+    glass, frame = (replace(silence, code="item_missing", subject=item) for item in ("glass", "frame"))
+    for reasons in ((silence, glass), (silence, glass, frame), (frame,)):
+        with database.transaction() as conn:
+            pauses.record(conn, replace(look, pauses=reasons), checks.pause_of(conn, works.declaration.id))
+    assert [len(one.alert.data["reasons"]) for one in told(works, "paused", "resumed")] == [1, 2]
+    with database.connection() as conn:
+        rows = conn.execute("SELECT product, code, subject, action_zh FROM dashboards.pauses").fetchall()
+    assert rows == [("M1", "item_missing", "frame", frame.action.zh)]
