@@ -65,7 +65,8 @@ class Message:
         product = self.plant.products.get(alert.product or "")
         name = product and ((lang == "zh" and product.name_zh) or product.name)
         causes = Text.join(alert.causes[:_MOST_CAUSES], "; ", "；")
-        is_end = alert.severity == "critical" and PAUSED not in (alert.kind, alert.data.get("about_kind"))
+        is_pause = PAUSED in (alert.kind, alert.data.get("about_kind"))
+        is_end = alert.severity == "critical" and alert.declaration is not None and not is_pause
         said = {
             ("Plant", "工厂"): site.name + (Text(" (example data)", "（示例数据）")(lang) if site.example else ""),
             ("Product", "产品"): f"{alert.product} · {name}" if name else alert.product,
