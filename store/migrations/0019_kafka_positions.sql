@@ -19,6 +19,5 @@ CREATE TABLE kafka_plants (
     stored_at timestamptz NOT NULL,
     grace interval NOT NULL,  -- how far the feed may fall behind before days that are judged could lack events
     late_at timestamptz,  -- when it last brought an event for days that are judged already
-    late_since timestamptz,  -- since when it has done so without a break
     PRIMARY KEY (plant_id, feed)
 );

@@ -8,8 +8,8 @@ DELETE FROM backlogs
 WHERE partition IN (SELECT partition FROM backlogs WHERE partition = ANY(%s) ORDER BY partition FOR UPDATE);
 
 -- name: note_events
-INSERT INTO kafka_plants AS s (plant_id, feed, stored_at, grace, late_at, late_since)
-SELECT plant_id, %(feed)s, now(), grace, CASE WHEN is_late THEN now() END, CASE WHEN is_late THEN now() END
+INSERT INTO kafka_plants AS s (plant_id, feed, stored_at, grace, late_at)
+SELECT plant_id, %(feed)s, now(), grace, CASE WHEN is_late THEN now() END
 FROM unnest(%(plants)s::text[], %(graces)s::interval[], %(late)s::boolean[]) given (plant_id, grace, is_late)
 ORDER BY plant_id
 ON CONFLICT (plant_id, feed) DO UPDATE SET
@@ -17,6 +17,4 @@ ON CONFLICT (plant_id, feed) DO UPDATE SET
     grace = excluded.grace,
     -- A moment in the future was set by a wrong clock.
     late_at = CASE WHEN excluded.late_at IS NOT NULL OR s.late_at > clock_timestamp()
-                   THEN clock_timestamp() ELSE s.late_at END,
-    late_since = CASE WHEN excluded.late_at IS NULL OR s.late_at > now() - interval '10 seconds'
-                      THEN s.late_since ELSE now() END;
+                   THEN clock_timestamp() ELSE s.late_at END;

@@ -15,11 +15,18 @@ SELECT EXISTS (
 -- name: is_behind
 -- A feed that has brought the plant nothing for a week is taken to be out of use. Late events that were stored
 -- during this transaction count even if all is read by now, as the caller may have seen half of them.
--- Late events that never pause would put off every end, so after a while it is enough that the workers keep up.
 SELECT EXISTS (
     SELECT FROM kafka_plants s JOIN kafka_partitions p USING (feed)
     WHERE s.plant_id = %s AND p.followed AND coalesce(p.plants ? s.plant_id, true)
       AND s.stored_at BETWEEN now() - interval '7 days' AND now() + interval '1 hour'
-      AND (p.read_to < now() - s.grace
-           OR s.late_at >= least(p.read_to, now())
-              AND NOT (s.late_since < s.late_at - interval '15 minutes' AND p.read_to > now() - interval '30 seconds')));
+      AND (p.read_to < now() - s.grace OR s.late_at >= least(p.read_to, now()))
+      AND p.read_to < coalesce(now() - %s::interval, 'infinity'));
+
+-- name: doubt
+INSERT INTO doubts AS d VALUES (%s, %s, %s, now())
+ON CONFLICT (plant_id, declaration) DO UPDATE
+SET verdict = excluded.verdict, since = CASE WHEN d.verdict = excluded.verdict THEN least(d.since, now()) ELSE now() END
+RETURNING now() - since;
+
+-- name: end_doubt
+DELETE FROM doubts WHERE plant_id = %s AND declaration = %s;

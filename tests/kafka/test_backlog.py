@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import pytest
 
-from carbonline.store.loading import is_loading
+from carbonline.store.loading import is_loading, loading, outlasts_loading
 from carbonline.store.positions import Position
 from carbonline.streams.kafka.bookmarks import Bookmarks
 from carbonline.streams.kafka.intake import Intake
@@ -160,15 +160,25 @@ def test_a_backlog_that_comes_and_goes_during_a_check_still_counts(database):
         assert (is_loading(conn, "south"), feed.held) == (True, set())
 
 
-def test_late_events_that_never_pause_hold_only_while_the_workers_lag(database):
+def test_a_verdict_outlasts_endless_late_events_only_while_the_workers_keep_up(database):
     feed = Feed(database)
     feed.store("south", age=timedelta(days=10))
-    feed.age("kafka_plants", "late_since", timedelta(minutes=16))
-    feed.catch_up(*PARTITIONS)
-    feed.store("south", age=timedelta(days=10))
-    assert feed.held == set()
+
+    def outlasts(verdict="drift"):
+        with database.connection() as conn:
+            return outlasts_loading(conn, "south", "D1", verdict)
+
+    assert not outlasts()
+    feed.age("doubts", "since", timedelta(minutes=14))
+    assert not outlasts()
+    feed.age("doubts", "since", timedelta(minutes=2))
+    assert (outlasts(), feed.held) == (True, {"south"})
+    with loading(database, "south"):
+        assert not outlasts()
     feed.age("kafka_partitions", "read_to", timedelta(minutes=1))
-    assert feed.held == {"south"}
+    assert not outlasts()
+    feed.catch_up(*PARTITIONS)
+    assert (outlasts(), outlasts("pause")) == (True, False)
 
 
 def test_a_clock_that_was_years_ahead_leaves_no_hold_and_no_false_calm(database):
