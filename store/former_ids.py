@@ -1,6 +1,6 @@
 """Table rows that are stored under the id which version 0.1 gave them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from carbonline.store.columns import columns
@@ -25,6 +25,8 @@ def find(conn: Connection, plant_id: str, arrivals: Sequence[Arrival]) -> dict[s
     return {key: Former(former_key, digest) for key, former_key, digest in rows}
 
 
-def remember(conn: Connection, plant_id: str, found: Mapping[str, Former]) -> None:
-    if found:
+def recognise(conn: Connection, plant_id: str, arrivals: Sequence[Arrival]) -> dict[str, Former]:
+    """`find`, and remember which row each stored event has turned out to be."""
+    if found := find(conn, plant_id, arrivals):
         conn.execute(_SQL.remember, [plant_id, *columns(sorted((key, one.key) for key, one in found.items()))])
+    return found

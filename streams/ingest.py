@@ -151,8 +151,7 @@ class _Writer:
 
     def _pass_over(self, conn: Connection, plant_id: str, formerly: list[Arrival]) -> list[Arrival]:
         """Rows that are stored under their former id are repeats. Returns the plant's other arrivals."""
-        found = former_ids.find(conn, plant_id, formerly)
-        former_ids.remember(conn, plant_id, found)
+        found = former_ids.recognise(conn, plant_id, formerly)
         for arrival in formerly:
             if stored := found.get(arrival.key):
                 self.fates[arrival.position] = Fate("duplicate", stored.key.partition("\x1f")[2])

@@ -11,7 +11,7 @@ from carbonline.models.rules.names import Status
 from carbonline.models.text import Text
 from carbonline.models.validity import Situation, assess
 from carbonline.store import events, ledger
-from carbonline.store.database import Database
+from carbonline.store.database import Database, lock
 from carbonline.streams.booking import latest_by_source
 from carbonline.streams.imports.preview import Trial
 
@@ -78,6 +78,7 @@ def effects_of(database: Database, trial: Trial, now: datetime) -> list[Effect]:
         before = [validity.situation_of(conn, plant, one.declaration, day, now) for one in valid]
         # Other writers wait for these lines meanwhile, so only the reading is done in here.
         with conn.transaction(force_rollback=True):
+            lock(conn, "ingest", plant.id, shared=True)
             events.append(conn, trial.changes)
             ledger.post(conn, plant.id, change)
             events.note_heard(conn, plant.id, latest_by_source(trial.latest))
