@@ -1,11 +1,11 @@
-"""Who may call a route. A token belongs to one plant, and `admin` may do what any role may.
+"""Who may call a route. A token belongs to one plant, and has one role there.
 
 Programs send their token. A browser sends its session's cookie, and picks among its plants with `?plant=`.
 """
 
 import hmac
 from collections.abc import Callable, Iterable
-from typing import Annotated
+from typing import Annotated, get_args
 from urllib.parse import urlencode
 
 from fastapi import Depends, HTTPException, Request
@@ -18,6 +18,14 @@ from carbonline.store import sessions, tokens
 from carbonline.store.tokens import Role, Token
 
 SESSION_COOKIE = "carbonline_session"
+HOMES: dict[Role, str] = {
+    "admin": "/",
+    "manager": "/",
+    "verifier": "/",
+    "view": "/",
+    "print": "/labels",
+    "ingest": "/docs",
+}
 
 _Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 _READS = ("GET", "HEAD")
@@ -62,7 +70,7 @@ IsOwn = Annotated[bool, Depends(_is_own)]
 
 
 class Caller:
-    """A dependency that gives the caller's token, if that has one of these roles."""
+    """A dependency that gives the caller's token, if its role is or includes one of these."""
 
     def __init__(self, roles: tuple[Role, ...]) -> None:
         self.roles = roles
@@ -80,8 +88,8 @@ class Caller:
             raise HttpRefusal(403, FORGED)
         request.state.tokens = held
         chosen = _for_plant(request, held, is_browser=bearer is None)
-        if chosen.role not in (*self.roles, "admin"):
-            needed = (*self.roles, "admin")
+        if not tokens.allows(chosen.role, self.roles):
+            needed = [role for role in get_args(Role) if tokens.allows(role, self.roles)]
             raise HttpRefusal(
                 403,
                 Text(
@@ -112,4 +120,6 @@ def _for_plant(request: Request, held: list[Token], *, is_browser: bool) -> Toke
 Sender = Annotated[Token, Depends(require("ingest"))]
 Labeller = Annotated[Token, Depends(require("print"))]
 Viewer = Annotated[Token, Depends(require("view"))]
-Admin = Annotated[Token, Depends(require())]
+Manager = Annotated[Token, Depends(require("manager"))]
+Administrator = Annotated[Token, Depends(require("admin"))]
+Admin = Manager  # the name in version 0.1, when only an admin could change a plant's data

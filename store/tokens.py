@@ -11,7 +11,19 @@ from carbonline.store.database import Connection, Statements
 
 _SQL = Statements("tokens")
 
-Role = Literal["ingest", "print", "view", "admin"]
+Role = Literal["ingest", "print", "view", "verifier", "manager", "admin", "exchange"]
+
+# What a role may do besides its own work. A buyer's `exchange` stands apart: it includes none, and none includes it.
+_INCLUDES: dict[Role, tuple[Role, ...]] = {
+    "verifier": ("view",),
+    "manager": ("ingest", "print", "view"),
+    "admin": ("ingest", "print", "view", "verifier", "manager"),
+}
+
+
+def allows(role: Role, needed: tuple[Role, ...]) -> bool:
+    """Whether `role` is or includes one of the needed. Naming none asks for a manager."""
+    return not {role, *_INCLUDES.get(role, ())}.isdisjoint(needed or ("manager",))
 
 
 class Token(NamedTuple):

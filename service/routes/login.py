@@ -11,9 +11,9 @@ from starlette.exceptions import HTTPException
 
 from carbonline.models.text import Lang, Refusal, Text
 from carbonline.service import errors
-from carbonline.service.access import FORGED, SESSION_COOKIE, IsOwn
+from carbonline.service.access import FORGED, HOMES, SESSION_COOKIE, IsOwn
 from carbonline.service.pages.templating import html, static_files
-from carbonline.service.pages.visit import COOKIE_AGE_S, HOMES, local_path, path_of, remember_language
+from carbonline.service.pages.visit import COOKIE_AGE_S, local_path, path_of, remember_language
 from carbonline.service.web import Db, Language, language_of
 from carbonline.store import sessions, tokens
 from carbonline.store.database import Database, Outage
@@ -26,6 +26,7 @@ _UNKNOWN = Text(
     "This token is unknown or revoked. Check that all of it was copied, or ask for a new one.",
     "令牌无效或已被吊销。请确认已完整复制，或申请新令牌。",
 )
+_BUYERS = Text("This is a buyer's token, for the PACT API alone.", "这是采购方的令牌，只能用于 PACT 接口。")
 
 
 @router.get("/static/{name}")
@@ -76,6 +77,8 @@ def _log_in(request: Request, database: Database, lang: Lang, secrets: list[str]
         found = [token for secret in secrets if (token := tokens.find(conn, secret.strip()))]
         if len(found) < len(secrets):
             return _form(request, lang, target, _UNKNOWN)
+        if any(token.role not in HOMES for token in found):
+            return _form(request, lang, target, _BUYERS)
         secret = sessions.begin(conn, found, request.cookies.get(SESSION_COOKIE))
     target = local_path(target)
     is_home = urlsplit(target).path == "/" and HOMES[found[0].role] != "/"
