@@ -1,15 +1,27 @@
 """Plant files, kept as versions."""
 
 from datetime import datetime
+from typing import Literal, NamedTuple
 
 from psycopg.types.json import Json
 
 from carbonline.models.plant import Plant
+from carbonline.models.plant.written import Written, portable
 from carbonline.models.text import NotFound, Refusal, Text, shown
 from carbonline.store import audit, bills
 from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("plants")
+
+Origin = Literal["file", "download", "page"]
+
+
+class Version(NamedTuple):
+    number: int
+    at: datetime
+    author: str
+    origin: Origin
+
 
 # Versions never change, and parsing thousands of meters for every batch would cost more than the batch.
 _parsed: dict[str, tuple[tuple[int, datetime, int | None], Plant]] = {}
@@ -39,6 +51,20 @@ def digests(conn: Connection, plant_id: str) -> dict[str, str]:
 
 def plant_at(conn: Connection, plant_id: str, version: int) -> Plant:
     return Plant.model_validate(scalar(conn.execute(_SQL.content, [plant_id, version])))
+
+
+def history(conn: Connection, plant_id: str) -> list[Version]:
+    """Newest first."""
+    return [Version(*row) for row in conn.execute(_SQL.history, [plant_id])]
+
+
+def written(conn: Connection, plant_id: str, version: int) -> Written:
+    """A version as people state it. Before the first there is nothing."""
+    if version == 0:
+        return {}
+    if (content := scalar(conn.execute(_SQL.written, [plant_id, version]))) is None:
+        raise NotFound(Text(f"The plant has no version {version}.", f"工厂设置没有第 {version} 版。"))
+    return portable(content)
 
 
 def get_plant(conn: Connection, plant_id: str | None = None) -> Plant:
@@ -74,9 +100,9 @@ def choose(plants: dict[str, Plant], plant_id: str | None) -> Plant:
     raise NotFound(Text(f"There is no plant {name}. Use one of {known}.", f"没有工厂 {name}。请使用：{known}。"))
 
 
-def save(conn: Connection, plant: Plant, actor: str) -> int:
+def save(conn: Connection, plant: Plant, actor: str, *, stated: Written | None = None, origin: Origin = "file") -> int:
     content = plant.to_json()
     version: int = scalar(conn.execute(_SQL.advance, [plant.id, plant.site.name, plant.site.timezone]))
-    conn.execute(_SQL.add_version, [plant.id, version, Json(content), actor])
+    conn.execute(_SQL.add_version, [plant.id, version, Json(content), actor, Json(stated or plant.written()), origin])
     audit.record(conn, plant.id, actor, "plant.applied", str(version), {"sha256": audit.digest(content)})
     return version

@@ -30,12 +30,14 @@ from carbonline.models.plant.section import Mistake, Names, Section
 from carbonline.models.plant.site import Site
 from carbonline.models.plant.sources import Source
 from carbonline.models.plant.standards import Citation
+from carbonline.models.plant.written import Statement, Written
 from carbonline.models.recipes.bills import BillLine, Bills
 from carbonline.models.rules import Rule, get_rule
 from carbonline.models.text import PRODUCT, NotFound, Refusal, Text, unknown
 
 
 class Plant(Strict):
+    based_on: int | None = Field(None, ge=1, exclude=True)  # the version that a downloaded file was made from
     site: Site = Field(alias="plant")
     products: dict[Key, Product] = {}
     families: dict[Key, Family] = {}
@@ -57,6 +59,7 @@ class Plant(Strict):
     report: ReportDetails = Field(default_factory=ReportDetails)
     # Loaded apart from the file, and kept here because whatever prices a product needs both.
     _bill_lines: Sequence[BillLine] = PrivateAttr(())
+    _statement: Statement = PrivateAttr(Statement())
 
     @property
     def id(self) -> str:
@@ -162,10 +165,15 @@ class Plant(Strict):
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", by_alias=True, exclude_unset=True)
 
+    def written(self) -> Written:
+        """As it was given to `parse_plant`. For a stored version, ask `store.plants.written`."""
+        return self._statement.written(self.to_json())
+
 
 def parse_plant(data: Mapping[str, Any]) -> Plant:
     """Validate a plant file's content, or refuse with all of its mistakes."""
-    inheritance = Inheritance(unmarked(dict(data)))
+    given = unmarked(dict(data))
+    inheritance = Inheritance(given)
     data = inheritance.data
     try:
         plant, reasons = Plant.model_validate(data), []
@@ -175,6 +183,7 @@ def parse_plant(data: Mapping[str, Any]) -> Plant:
     reasons = inheritance.at_their_origin(reasons)
     if plant is None or reasons:
         raise Refusal(*reasons)
+    plant._statement = Statement(given, data)
     return plant
 
 

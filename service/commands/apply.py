@@ -9,7 +9,9 @@ from carbonline.service.wiring import local_actor, open_database
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="PLANT.toml", help="The plant file.")], as_json: JsonFlag = False
+    file: Annotated[Path, typer.Argument(metavar="PLANT.toml", help="The plant file.")],
+    as_json: JsonFlag = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Undo changes that were made on the pages.")] = False,
 ) -> None:
     """Put a plant file and its factor table into force. With any mistake, nothing changes."""
     from carbonline.labeling.labels import artwork
@@ -19,7 +21,7 @@ def command(
     plant, factors, notes = read_plant_file(file)
     pictures = artwork.read_artwork(plant, file.parent)
     with open_database() as database:
-        applied = apply_plant(database, plant, factors, local_actor())
+        applied = apply_plant(database, plant, factors, local_actor(), overwrite=overwrite)
         artwork.store_artwork(database, plant.id, pictures, local_actor())
     if as_json:
         print_json({"plant": plant.id, **applied._asdict(), "notes": notes})

@@ -12,10 +12,17 @@ ON CONFLICT (id) DO UPDATE SET name = excluded.name, timezone = excluded.timezon
 RETURNING version;
 
 -- name: add_version
-INSERT INTO plant_versions (plant_id, version, content, applied_by) VALUES (%s, %s, %s, %s);
+INSERT INTO plant_versions (plant_id, version, content, applied_by, written, origin)
+VALUES (%s, %s, %s, %s, %s, %s);
 
 -- name: stored
 SELECT version, content FROM plant_versions WHERE plant_id = %s ORDER BY version;
 
 -- name: in_force
 SELECT version FROM plants WHERE id = %s;
+
+-- name: written
+SELECT coalesce(written, content) FROM plant_versions WHERE plant_id = %s AND version = %s;
+
+-- name: history
+SELECT version, applied_at, applied_by, origin FROM plant_versions WHERE plant_id = %s ORDER BY version DESC;
