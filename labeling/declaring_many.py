@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 from typing import Any
 
+from carbonline.labeling import validity
 from carbonline.labeling.checklists import Examiner
 from carbonline.labeling.declarations import check_assurance, day_of_issue, issue
 from carbonline.models.declaration import Assurance, Declaration
@@ -117,7 +118,9 @@ def declare(
             f"未发布任何声明：{total} 个产品中有 {count} 个暂不能声明。",
         )
         raise Refusal(head, *refusals(selection.checks))
-    # In one order, so that two selections cannot wait for each other.
+    # In one order, and all before the audit log's lock, which whoever holds one of them may be about to need.
+    for product in sorted(ready):
+        validity.lock_product(conn, plant.id, product)
     made = {
         product: issue(
             conn,
@@ -129,6 +132,6 @@ def declare(
             actor=actor,
             now=now,
         )
-        for product, (found, frozen) in sorted(ready.items())
+        for product, (found, frozen) in ready.items()
     }
-    return replace(selection, declared=tuple(made[product] for product in ready))
+    return replace(selection, declared=tuple(made.values()))

@@ -1,6 +1,7 @@
 """Declaring and reporting a family at once, by command, API and page."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -8,11 +9,14 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from carbonline.store import declarations, tokens
+from carbonline.labeling import declaring_many, validity
+from carbonline.store import audit, declarations, tokens
 from tests.pages.conftest import Session
 from tests.reports import families
 from tests.reports.reading import body_of_docx
 from tests.support.api import client_as
+from tests.support.waiting import eventually
+from tests.support.works import waits_for_a_lock
 
 AS_OF = "--as-of", str(families.DAY)
 # L2 and L3 weigh more than their bills allow.
@@ -109,3 +113,19 @@ def test_the_page_declares_once_however_often_its_form_is_sent(database):
     assert "Products declared: 3" in session.submit("/declarations", **form).text
     assert session.submit("/declarations", **form).status_code == 409
     assert declared(database) == ["L1", "L2", "L3"]
+
+
+def test_a_family_waits_for_a_check_of_one_model_and_does_not_hold_it_up(database):
+    families.build(database)
+
+    def declare_family():
+        with database.transaction() as conn:
+            return declaring_many.declare(conn, "main", ["lamps"], "test", day=families.DAY)
+
+    with ThreadPoolExecutor(1) as pool:
+        with database.transaction() as conn:
+            validity.lock_product(conn, "main", "L3")
+            waiting = pool.submit(declare_family)
+            eventually(lambda: waits_for_a_lock(database))
+            audit.record(conn, "main", "test", "label.issued", "L3", {})
+        assert len(waiting.result().declared) == 3
