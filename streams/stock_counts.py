@@ -27,9 +27,9 @@ class Count(NamedTuple):
 
 
 def can_be_counted(row: Row) -> bool:
-    """What a meter measures or a bill of materials gives is use already."""
+    """What a meter measures or a bill of materials gives is use already, and power and heat are not stored."""
     is_booked = any(cell.booked or cell.counted for cell in row.cells)
-    return row.flow in ("material", "energy") and not row.via and is_booked
+    return row.flow in ("material", "energy") and not row.via and row.unit != "kWh" and is_booked
 
 
 def enter_counts(conn: Connection, plant: Plant, day: date, counts: Sequence[Count], actor: str) -> None:

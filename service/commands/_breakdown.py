@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from carbonline.models.footprint import Footprint
 from carbonline.models.plant import Plant
-from carbonline.models.rounding import display, percent
+from carbonline.models.rounding import display
 from carbonline.models.rules import Rule
 from carbonline.models.text import Text
 from carbonline.service.console import print_table, say, words
@@ -27,9 +27,6 @@ def print_items(result: Footprint, rule: Rule, plant: Plant) -> None:
         say("")
         headers = [Text("Own parts, and their largest inputs", "自制件及其主要投入"), rule.unit_text, _SHARE]
         print_table(headers, _opened(result, plant, ()), numeric=(1, 2))
-    if result.calculated_share:
-        share = percent(result.calculated_share)
-        say(Text(f"\nCalculated from bills and routes: {share}", f"\n按物料清单和运输路线计算的部分：{share}"))
 
 
 def _opened(result: Footprint, plant: Plant, inside: Path) -> Iterator[Sequence[object]]:

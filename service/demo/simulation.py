@@ -18,7 +18,6 @@ _HOURLY_DAYS = 7
 # Output swings with the hour, the week and the season: (period in days, share of the mean).
 _SWINGS = ((1, 0.2), (7, 0.08), (365.25, 0.1))
 _USE_SWING = 0.012
-_MONTHLY_OUTPUT_LATE = 2 * DAY
 
 
 class Simulation:
@@ -88,7 +87,7 @@ class Simulation:
         """Monthly output, month-end postings, bills, deliveries and stock counts, as they arrive."""
         recipes = self.behaviour.products
         for product, recipe in recipes.items():
-            for month in self._calendar.months(after, until, _MONTHLY_OUTPUT_LATE) if recipe.by_month else ():
+            for month in self._calendar.months(after, until, timedelta()) if recipe.by_month else ():
                 yield from self.made_of(product, *month)
             for use in recipe.uses:
                 yield from self._bookings({"product": product}, use, [recipe], after, until)

@@ -46,7 +46,8 @@ def place_of(plant: Plant, product: str, row: Row) -> Text:
     parts = [FLOWS[row.flow]] if row.flow in ("waste", "byproduct", "emission") else []
     if (row.owner_kind, row.owner) != ("product", product):
         is_part = row.owner_kind == "product" and row.owner in plant.parts
-        parts.append(plant.parts[row.owner].title if is_part else Text.same(row.owner))
+        owner = plant.parts[row.owner].title if is_part else Text.same(row.owner)
+        parts.append(Text(f"for {owner.en}", f"用于{owner.zh}") if is_part and row.item else owner)
     parts += [plant.item_name(row.via)] if row.via else []
     return Text.join(parts, " · ", " · ")
 
@@ -94,7 +95,10 @@ def finding(row: Row, cell: Cell) -> Text:
     if not row.item:
         return Text(f"Inputs are booked for {days}, without their output.", f"{days} 已有投入数据，但没有对应的产量。")
     lack = Text(f"No booking covers the output of {days}.", f"{days} 的产量尚无对应的用量数据。")
-    meanwhile = Text(f"At the usual rate it took {usual.en}.", f"按以往单耗估计为 {usual.zh}。")
+    meanwhile = Text(
+        f"So far {usual.en} are assumed for unbooked output, at the usual rate.",
+        f"未入账的产量目前按以往单耗暂计 {usual.zh}。",
+    )
     return Text.join([lack, meanwhile] if cell.assumed else [lack])
 
 

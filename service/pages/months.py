@@ -143,9 +143,7 @@ def document(months: Months) -> dict[str, Any]:
         "months": [f"{month.start:%Y-%m}" for month in months.view.months],
         "rows": [
             {
-                **{
-                    name: getattr(row, name) for name in ("owner_kind", "owner", "flow", "item", "unit", "via", "share")
-                },
+                **{name: getattr(row, name) for name in ("owner_kind", "owner", "flow", "item", "unit", "via")},
                 "habit": row.habit,
                 "name": month_words.name_of(plant, row),
                 "cells": [_cell_document(row, cell) for cell in row.cells],

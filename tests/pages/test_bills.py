@@ -96,6 +96,8 @@ def test_the_overview_counts_a_family_and_filters_by_it(browser, database):
     catch_up(database)
     card = re.search(r'data-family="roof".*?</section>', browser.get("/").text, re.S)[0]
     assert re.search(r"Rooftop modules.*1 model.*115\.3.*Not declared: 1", card, re.S)
+    links = [html.unescape(link) for link in re.findall(r'href="(/[^"]+)"', card)]
+    assert [browser.get(link).status_code for link in links] == [200] * 4
     assert re.findall(r'data-product="(\w+)"', browser.get("/?family=roof").text) == ["M1"]
 
 

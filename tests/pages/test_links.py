@@ -71,7 +71,7 @@ def test_what_is_missing_or_held_is_said_and_no_link_breaks(database, secret, se
         "This amount is a scenario",
         "global warming potential",
         "hourly ceiling",
-        "Events that were refused their labels",
+        "Events that have no labels yet",
         "Labels are refused",
         "Silent",
         ">life cycle<",

@@ -24,7 +24,7 @@ def cells_of(document, item):
 
 
 def chase_link(page, item):
-    return html.unescape(re.search(rf'data-chase="{item}".*?href="([^"]+)"', page, re.S)[1])
+    return html.unescape(re.search(rf'data-chase="{item}".*?href="(/month/[^"]+)"', page, re.S)[1])
 
 
 def test_before_any_declaration_it_shows_what_is_missing_and_set_aside(cli, database):
@@ -46,7 +46,7 @@ def test_before_any_declaration_it_shows_what_is_missing_and_set_aside(cli, data
     assert cells["2025-09"]["days"] == {"start": "2025-09-10", "end": "2025-09-10"}
 
     said = cli("months", "M1", "--as-of", YEAR_END).out
-    assert "No booking covers the output of 2025-04-01 – 2025-05-31. At the usual rate it took 439,200 pieces." in said
+    assert "No booking covers the output of 2025-04-01 – 2025-05-31. So far 439,200 pieces are assumed" in said
     assert "7,200,000 pieces, booked for 2025-09-10" in said
     assert "in the future" in cli("months", "M1", "--as-of", "2199-01-01", status=1).err
 
