@@ -43,7 +43,7 @@ def test_an_ambiguous_file_is_read_once_the_order_of_dates_is_chosen(database, s
     preview = browser.submit(
         "/upload", {"file": ("a.csv", SHEET.replace(b"2025-03-0", b"0").replace(b",M", b"/03/2025,M"))}
     )
-    assert "--dates" in preview.text and 'id="confirm"' not in preview.text
+    assert 'data-answer="day-first"' in preview.text and 'id="confirm"' not in preview.text
     chosen = f"{preview.url}&dates=day-first&decimal=&sheet="
     assert "2025-03-04" in browser.get(chosen).text
     assert "New: 1. Known already: 0. In quarantine: 1." in browser.submit(chosen).text

@@ -43,6 +43,14 @@ def test_an_event_changes_the_open_pages(database, address, page, secret, monito
     event = energy("furnace", 400_000, works.ago(10).isoformat())
     assert httpx.post(f"{address}/v1/events", json=event, headers=works.headers("ingest"), trust_env=False).is_success
     expect(page.locator("[data-figure=rolling]")).to_have_text("244.1")
+    # On a day without output, it is set aside until someone confirms it.
+    expect(page.locator("#product-status")).to_contain_text("Valid, warning")
+    months = page.context.new_page()
+    months.goto("/months/M1")
+    months.locator("[data-row=grid] [data-state=set_aside] a").click()
+    months.get_by_label("Reason").fill("A new furnace")
+    months.get_by_role("button", name="Confirm", exact=True).click()
+    months.get_by_role("button", name="Confirm, and end declarations: 1").click()
     expect(page.locator("#product-status")).to_have_text("Invalid")
     expect(page.locator("[data-label-refused]")).to_contain_text("Footprint drift")
     expect(page.locator("[data-kind=activity]")).to_contain_text("+33.33")
@@ -75,6 +83,7 @@ def test_from_an_empty_plant_to_a_label_without_a_terminal(database, page, secre
     expect(page.locator("[data-count=accepted]")).to_have_text("36")
     page.get_by_role("button", name="Import").click()
 
+    page.get_by_role("link", name="Overview").click()
     page.get_by_role("link", name="Example M1").click()
     page.get_by_role("link", name="Open the checklist").click()
     expect(page.locator("#checks li").first).to_contain_text(re.compile("cell.*Blocks", re.DOTALL))
