@@ -12,16 +12,15 @@ from markupsafe import Markup
 
 from carbonline.models.plant import Plant
 from carbonline.models.text import Lang, Text
-from carbonline.service.access import csrf_token, require
+from carbonline.service.access import HOMES, csrf_token, require
 from carbonline.service.pages.breakdown import name_of
 from carbonline.service.pages.templating import environment, html
 from carbonline.service.web import Db, Language
 from carbonline.store import plants
 from carbonline.store.database import Database
 from carbonline.store.pulse import Pulse, pulse
-from carbonline.store.tokens import Role, Token
+from carbonline.store.tokens import Role, Token, allows
 
-HOMES: dict[Role, str] = {"admin": "/", "view": "/", "print": "/labels", "ingest": "/docs"}
 COOKIE_AGE_S = 400 * 86_400  # the most that browsers allow
 _NOTICE_COOKIE = "carbonline_notice"
 _LONGEST_NOTICE = 300
@@ -48,7 +47,7 @@ class Visit:
         return csrf_token(self.request)
 
     def may(self, *roles: Role) -> bool:
-        return self.token.role in (*roles, "admin")
+        return allows(self.token.role, roles)
 
     def home(self, plant: Plant, role: Role) -> str:
         return self.url(HOMES[role], plant=plant.id)
@@ -139,4 +138,5 @@ def visit_by(*roles: Role) -> Callable[..., Visit]:
 
 Viewing = Annotated[Visit, Depends(visit_by("view"))]
 Printing = Annotated[Visit, Depends(visit_by("print"))]
-Managing = Annotated[Visit, Depends(visit_by())]
+Managing = Annotated[Visit, Depends(visit_by("manager"))]
+Administering = Annotated[Visit, Depends(visit_by("admin"))]
