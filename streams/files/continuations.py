@@ -76,6 +76,7 @@ class Continuations:
     def _lacks_only_its_slip(self, first: Row, row: Row) -> bool:
         return (
             self._layout.document is not None
+            and row.cell(self._layout.document) == ""
             and all(row.cell(column) == "" for column in self._heads)
             and all(row.cell(column) == first.cell(column) for column in self._dates)
         )

@@ -12,7 +12,7 @@ from carbonline.streams.files.context import Context
 from carbonline.streams.files.erp_columns import returns_question
 from carbonline.streams.files.grid import Row, as_text, fold
 from carbonline.streams.files.headers import Layout
-from carbonline.streams.files.movements import Movement, movement_of
+from carbonline.streams.files.movements import Movement, may_name_a_movement, movement_of
 from carbonline.streams.files.numbers import roughly
 from carbonline.streams.files.questions import EVERY_ROW, MOST_ANSWERS, NO_ROW, Answer, Option, Question
 from carbonline.streams.files.senses import sense_of
@@ -63,9 +63,11 @@ def describes_documents(name: str) -> bool:
 
 
 def _movement(role: Role, text: str) -> Movement:
-    if role.endswith("flag") and (fold(text) in _YES or (text and not movement_of(text) and not text.isalpha())):
+    if role in ("void flag", "return flag") and (
+        fold(text) in _YES or (text and not movement_of(text) and not text.isalpha())
+    ):
         return "void" if role == "void flag" else "back"
-    if role == "text" and (len(text) > _LONGEST_REMARK or (not text.isascii() and len(text) > 16)):
+    if role == "text" and (len(text) > (_LONGEST_REMARK if text.isascii() else 16) or not may_name_a_movement(text)):
         return ""
     return movement_of(text, coded=role == "type")
 
@@ -110,8 +112,11 @@ class DocumentSurvey:
         for column in layout.returns:
             if roughly(row.cell(column)) and layout.amount is not None:
                 raise returns_question(layout.name(column), layout.name(layout.amount))
-        said = [(name, role, text := as_text(row.cell(c)), _movement(role, text)) for c, name, role in self._watched]
-        said = [entry for entry in said if entry[1] != "text" or entry[3] not in ("", "fine")]
+        said = []
+        for column, name, role in self._watched:
+            movement = _movement(role, text := as_text(row.cell(column)))
+            if role != "text" or movement not in ("", "fine"):
+                said.append((name, role, text, movement))
         typed = "type" in layout.columns
         if typed and not said:
             return

@@ -68,6 +68,18 @@ _PLAIN: tuple[tuple[Movement, re.Pattern[str]], ...] = (
     ("receipt", _BOUGHT),
     ("fine", _FINE),
 )
+# A remark matters only if it has one of these, which one search tells for the many that do not.
+_ANY_MOVEMENT = re.compile(
+    "[作取删撤驳审暂草账提效创开保计预合良废次返检退红冲领出发投补耗入收完产采购供进反上送功]"
+    "|cancel|void|draft|delet|park|pend|post|approv|storn|plan|budget|forecast|scrap|reject|defect|rework|ng$|nok|fail"
+    "|return|revers|credit|issue|consum|flush|usage|rece|output|complet|purchas|vendor|supplier|export|inject|feed"
+    "|reactive|^(?:gi|gr|re|po|in|out)\\b",
+    re.IGNORECASE,
+)
+
+
+def may_name_a_movement(text: str) -> bool:
+    return bool(_ANY_MOVEMENT.search(text))
 
 
 @lru_cache(maxsize=4096)

@@ -21,6 +21,8 @@ _SUBTOTAL = re.compile(
     r"(?:本[日周月年页期单季]|当?[日月年]|单据)(?:合计|小计|总计|汇总)|小计|(?:sub|grand|daily|monthly|day|month|page)totals?"
 )
 _TOTAL = re.compile(r"合计|总计|汇总|总和|总|总电量|totals?|sum|summe|(?:overall)?result")
+# Every label has one of these, which spares most cells the closer look.
+_HINT = re.compile(r"[计总结余存初页]|tal|sum|result|balance|stock|forward|year|ytd", re.IGNORECASE)
 _PARTY = re.compile("供应商|客户|厂家|品牌|supplier|vendor|customer|brand|manufacturer")
 
 
@@ -66,8 +68,11 @@ class Subtotals:
     def label(self, row: Row) -> Label | None:
         for column, labels in self._labels.items():
             cell = row.cell(column)
-            if isinstance(cell, str) and 0 < len(cell) < 60 and (label := _label(cell)) in labels:
+            if isinstance(cell, str) and len(cell) < 60 and _HINT.search(cell) and (label := _label(cell)) in labels:
                 return label
         if row.cell(self._stars) in ("*", "**", "***"):
             return "subtotal"
-        return "total" if any(sense_of(as_text(row.cell(c))).band == TOTAL_BAND for c in self._bands) else None
+        for column in self._bands:
+            if sense_of(as_text(row.cell(column))).band == TOTAL_BAND:
+                return "total"
+        return None

@@ -20,6 +20,7 @@ from carbonline.streams.files.spans import split_span
 from carbonline.streams.files.words import GROUP_TOTAL, REMARK, SUMMARY, TOTAL
 
 _NAMING = ("item", "type", "product", "meter")
+_MOST_IRREGULAR = 10_000
 _DIGIT = re.compile(r"\d")
 _CHINESE = re.compile(r"[\u4e00-\u9fff]")
 
@@ -66,6 +67,8 @@ class Table:
         self.count = 0
         self.layouts: list[Layout] = []  # the first, and each that a later header changes it to
         self.titles: list[Row] = []
+        # The numbers of the rows that are not plain data, where those are few. Later passes test no others.
+        self._irregular: set[int] | None = None
         self.order: Order | None = style.dates
         self.mark: Mark = style.decimal or "point"
 
@@ -116,15 +119,20 @@ class Table:
         self.titles = []
         anchors, names, width = [0], [0], 0
         rows = self.grid.rows()
+        known, irregular = self._irregular, set[int]()
         row = next(rows, None)
         while row is not None:
-            following = next(rows, None)
+            if known is not None and row.number not in known:
+                yield layout, row
+                row = next(rows, None)
+                continue
+            following, checked = next(rows, None), None
             skipped: Text | None = None
             if row.number < top.number or (row.number == top.number and row.cells != top.cells):
                 skipped = _ABOVE
                 self.titles.append(row)
             elif row.number > top.number and self._is_data(row, anchors, names):
-                yield layout, self._checked(row, layout, width, following is None, notes)
+                yield layout, (checked := self._checked(row, layout, width, following is None, notes))
             elif not (other := self.kind.locate(row, self.grid)).missing:
                 layout, skipped = other, _HEADER if row.number > top.number else None
                 self._begin(layout, notes)
@@ -133,8 +141,12 @@ class Table:
                 width = max(column + 1 for column, cell in enumerate(row.cells) if cell != "")
             elif (skipped := self._not_data(row, layout, anchors, names)) is None:
                 yield layout, self._checked(row, layout, width, following is None, notes)
+            if checked is not row and len(irregular) <= _MOST_IRREGULAR:
+                irregular.add(row.number)
             notes.add(skipped, row.number)
             row = following
+        if known is None and len(irregular) <= _MOST_IRREGULAR:
+            self._irregular = irregular
 
     def _number_columns(self, layout: Layout) -> list[int]:
         own = [*layout.meters.values(), *(c for name, c in layout.columns.items() if name in self.kind.numbers)]
@@ -228,7 +240,8 @@ class Table:
         return row
 
     def _names_a_total(self, row: Row, columns: list[int]) -> bool:
-        return any(_is_total(cell, bool(self.kind.amounts)) for cell in map(row.cell, columns) if isinstance(cell, str))
+        of_groups = bool(self.kind.amounts)
+        return any(isinstance(cell, str) and _is_total(cell, of_groups) for cell in map(row.cell, columns))
 
 
 @lru_cache(maxsize=1024)
