@@ -132,6 +132,8 @@ def _take_named(context: Context, layout: Layout) -> None:
         target |= {name: column for name, header in headers.items() if (column := find(header)) is not None}
     for column in range(len(layout.header.cells)):
         if (role := layout.role(column)) in DATES and role:
+            if role == "time" and role in layout.columns:
+                layout.columns["date"] = layout.columns[role]
             layout.columns[role] = column
     layout.chosen = {c for header in (*rules.keep, *rules.skip, *rules.negate) if (c := find(header)) is not None}
     layout.ignored = {column for header in mapping.ignore if (column := layout.find(header)) is not None}

@@ -61,6 +61,7 @@ class RowReader:
         self.times = TimeReader(table)
         self.unit: str | None = None  # where a column that describes the series states it
         self.step: timedelta | None = None  # between the rows of a table that gives only their starts
+        self.lacks_step = False
         self.former: Fields | None = None  # the last event as version 0.1 read it, where that differs
 
     def events(self, layout: Layout, row: Row, notes: Notes, sign: int = 1) -> Iterator[Fields | Text]:
@@ -242,6 +243,7 @@ class RowReader:
         if layout.open_ended and times.time is None and times.start is not None:
             length = timedelta(minutes=meter.interval_minutes) if meter.interval_minutes else self.step
             length = DAY if times.grain == "day" and length is None else length
+            self.lacks_step |= length is None and meter.kind != "register"
             has_length = meter.kind != "register" and length is not None
             times = Times(times.start + length, times.start) if has_length and length else Times(times.start)
         elif row.part and times.grain == "day" and times.time and times.start is None and meter.kind != "register":

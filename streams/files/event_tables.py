@@ -103,7 +103,7 @@ class EventTable:
 
     def _check_readings(self) -> None:
         series, context = self._series, self._context
-        if any(layout.open_ended and layout.duration is None for layout in self.table.layouts):
+        if self._reader.lacks_step:
             self._learn_the_step()
         if any(course.may_repeat for course in self._courses.values()):
             self._check_repeats()

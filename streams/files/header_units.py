@@ -112,6 +112,11 @@ def stated_in(header: str) -> Stated:
     return Stated(doubt=next((part for part in map(str.strip, _BRACKETS.findall(rest)) if _looks_like_one(part)), None))
 
 
+def is_faint(header: str, doubt: str) -> bool:
+    """Only a word in brackets, such as SAP's `(GMEIN)`, and no scale or unit of another system."""
+    return doubt != header and doubt.isascii() and not _OTHER_UNITS.search(doubt)
+
+
 def _looks_like_one(text: str) -> bool:
     return bool(meanings_of(text) or (_UNIT_LIKE.fullmatch(text) and not _HARMLESS.fullmatch(text)))
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from carbonline.models.text import Text, shown
 from carbonline.models.units import meanings_of
 from carbonline.streams.files.grid import LONGEST_NAME, Heading, Row, as_text, fold
+from carbonline.streams.files.header_units import is_faint, stated_in
 from carbonline.streams.files.header_units import is_unit as is_unit
 from carbonline.streams.files.header_units import split_unit as split_unit
-from carbonline.streams.files.header_units import stated_in
 from carbonline.streams.files.questions import Answer, Question
 
 _TWO_LANGUAGES = re.compile(r"[\u4e00-\u9fff]+|[^\u4e00-\u9fff/]+")
@@ -141,7 +141,7 @@ class Layout:
             self.units[column] = unit
         elif doubt and answer:
             self.units[column] = answer
-        elif doubt:
+        elif doubt and not ("unit" in self.columns and is_faint(name, doubt)):
             self.unclear_unit(name, doubt, likely)
 
     def unclear_unit(self, text: str, doubt: str, likely: str | None) -> None:

@@ -40,7 +40,7 @@ _DENIED = _any(
 _VOID = _any(
     "作废|取消|删除|撤[销回]|驳回|未审|待审|审核中|暂存|草稿|未过[账帐]|未提交|未生效|无效|^(?:创建|开立|保存|已?提交|重新审核|计划|预算|预测)$",
     r"cancell?ed|cancel|void(?:ed)?|draft|deleted|parked|pending|unposted|unapproved"
-    r"|not (?:posted|approved)|storniert|^(?:plan(?:ned)?|budget|forecast)",
+    r"|not (?:posted|approved)|storniert|dlfl|^(?:plan(?:ned)?|budget|forecast)",
 )
 _SCRAP = _any(
     "不合格|不良|废品|次品|报废|返工|返修|待检", r"scrap(?:ped)?|reject(?:ed|s)?|defect\w*|rework|ng|nok|fail(?:ed)?"
@@ -58,7 +58,8 @@ _ISSUE = _any(
 _RECEIPT = _any("入库|收[货料入]|完工|产出|^[入收]$", r"receipts?|received?|output|completion|gr|^in$")
 _FINE = _any(
     "审核|审批|过[账帐]|记[账帐]|完成|关闭|结案|生效|正常|有效|确认|批准|已[出入]库|已[发领]|蓝|合格|良品|实际|^[否无n0]$",
-    r"posted|approved|closed|complete\w*|done|released|confirmed|active|valid|ok|normal|final|good|pass(?:ed)?|actual|no|false",
+    r"posted|approved|closed|complete\w*|done|released|confirmed|active|valid|ok|normal|final|good|pass(?:ed)?|actual|no|false"
+    r"|rel|teco|clsd",
 )
 _PLAIN: tuple[tuple[Movement, re.Pattern[str]], ...] = (
     ("scrap", _SCRAP),

@@ -55,8 +55,8 @@ class _Shapes:
                 return
             if not is_record(row):
                 continue
-            if not since and any(row.problem and len(row.cells) > 1 for row in self._head[:index]):
-                return  # that row may be the header
+            if not since and any(_may_be_a_damaged_header(row) for row in self._head[:index]):
+                return
             above = [row for row in self._head[since:index] if row.problem is None]
             if (above or not index) and (shape := self._downward(above, index)):
                 yield shape
@@ -102,12 +102,18 @@ class _Shapes:
         numeric = [column for column in columns if sample.content(column) in NUMERIC and column not in dated[:1]]
         if evident := self._evident(above, sample):
             return self._joined(header_rows(above, *evident, numeric, evident=True))
+        # A row with a date is data, even where its value is not a number.
+        while above and dated and content_of(above[-1].cell(dated[0])) in (*DATED, "digits"):
+            first, above, index = above[-1], above[:-1], index - 1
         named = [at for at, row in enumerate(above) if any(content_of(row.cell(c)) == "text" for c in numeric)]
-        named = named or [at for at, row in enumerate(above) if len(row.cells) > 1 and not has_amounts(row.cells)]
-        named = [at for at in named if sum(cell != "" for cell in above[at].cells) > (len(columns) > 2)]
+        filled = [sum(cell != "" for cell in row.cells) for row in above]
+        named = [at for at in named if filled[at] > 1 or len(columns) <= 2]
+        named = named or [at for at, row in enumerate(above) if filled[at] > 1 and not has_amounts(row.cells)]
         if named:
             return self._joined(header_rows(above, named[-1], dated[0] if dated else 0, numeric, evident=False))
         if dated and numeric and len(above) == index and (self._context.meter or self._context.mapping.columns):
+            while above and content_of(above[-1].cell(numeric[0])) in NUMERIC:
+                first, above = above[-1], above[:-1]
             names = [Heading(f"column {column + 1}", numbered=column + 1) for column in columns]
             return self._with([], Row(first.number - 1, names), iter)
         return None
@@ -150,3 +156,7 @@ class _Shapes:
             sample=Sample(list(islice(body(self._head), 10 * SAMPLE_ROWS))),
             width=self._grid.width if change is iter else len(header.cells),
         )
+
+
+def _may_be_a_damaged_header(row: Row) -> bool:
+    return row.problem is not None and len(row.cells) > 1 and not has_amounts(row.cells)

@@ -111,8 +111,11 @@ class TimeReader:
         cell = row.cell(layout.duration)
         if isinstance(cell, timedelta):
             return Times(start.moment + cell, start.moment)
-        found = _LENGTH.fullmatch(plain(as_text(cell)).lower())
-        if found is None or not (found[1] or found[2] or found[3]):
+        word = plain(as_text(cell)).lower()
+        found = _LENGTH.fullmatch("24 h" if word in ("day", "daily", "日", "天") else word)
+        if found and not (found[1] or found[2] or found[3]):
+            return Times(None, start.moment, start.grain)
+        if found is None:
             given = shown(as_text(cell))
             raise Refusal(Text(f"{given} is no duration. Give it in minutes.", f"{given} 不是时长。请以分钟填写。"))
         minutes = int(found[3]) * 60 + int(found[4]) if found[3] else int(found[1] or 1) * (60 if found[2] else 1)

@@ -26,13 +26,23 @@ _MOST_NAMES = 50_000
 
 @lru_cache(maxsize=1024)
 def _key(text: str) -> str:
-    return " ".join(plain(text).casefold().split())
+    """The same for any case, width and spacing, and for 261 and 261.0."""
+    return re.sub(r"^(\d+)\.0+$", r"\1", " ".join(plain(text).casefold().split()))
 
 
 class _Condition:
     def __init__(self, column: int, name: str, values: tuple[str, ...]) -> None:
         self._column, self._values = column, frozenset(map(_key, values))
-        self.left_out = Text(f"left out by the value in {shown(name)}.", f"按 {shown(name)} 列的取值排除。")
+        self._name = shown(name)
+        self._reasons: dict[Cell, Text] = {}
+
+    def left_out(self, row: Row) -> Text:
+        """Names the value, so that a mistyped one shows."""
+        cell, name = row.cell(self._column), self._name
+        if cell not in self._reasons and len(self._reasons) < MOST_ANSWERS:
+            value = shown(as_text(cell))
+            self._reasons[cell] = Text(f"left out, as {name} is {value}.", f"{name} 为 {value}，已排除。")
+        return self._reasons.get(cell) or Text(f"left out by other values of {name}.", f"按 {name} 的其他取值排除。")
 
     def holds(self, row: Row) -> bool:
         cell = row.cell(self._column)
@@ -107,10 +117,10 @@ class Selection:
     def _left_out(self, layout: Layout, rules: _Rules, row: Row) -> Text | None:
         for condition in rules.keep.values():
             if not condition.holds(row):
-                return condition.left_out
+                return condition.left_out(row)
         for condition in rules.skip.values():
             if condition.holds(row):
-                return condition.left_out
+                return condition.left_out(row)
         if label := rules.subtotals.label(row):
             if label == "balance" and not layout.is_metered:
                 kind = keyword("type", as_text(row.cell(layout.columns.get("type"))))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from carbonline.streams.files.grid import Cell, Heading, Row, as_text, plain
+from carbonline.streams.files.grid import BLANKS, Cell, Heading, Row, as_text, plain
 from carbonline.streams.files.header_units import is_unit
 from carbonline.streams.files.samples import content_of, has_amounts
 from carbonline.streams.files.words import REMARK
@@ -22,7 +22,7 @@ def stacked(rows: Sequence[Row]) -> Row:
     for level, row in enumerate(rows):
         carried = ""
         for column in range(width):
-            own = as_text(row.cell(column))
+            own = "" if row.cell(column) in BLANKS else as_text(row.cell(column))
             below = any(lower.cell(column) != "" for lower in rows[level + 1 :])
             if own or column in opens or not below:
                 carried = own if below else ""
@@ -43,7 +43,7 @@ def header_rows(above: Sequence[Row], main: int, dated: int, numeric: Collection
     for row in above[main + 1 : main + _MOST_ROWS]:
         words = [as_text(cell) for column in numeric if content_of(cell := row.cell(column)) == "text"]
         quiet = row.cell(dated) in ("", own) or _DATE_FORMAT.fullmatch(as_text(row.cell(dated)))
-        has_units = any(is_unit(word.strip("()[]（）")) for word in words)
+        has_units = any(map(_is_a_unit, words))
         if not words or not (quiet or has_units) or any(content_of(cell) == "number" for cell in row.cells):
             break
         rows.append(row)
@@ -64,8 +64,8 @@ def _heads(row: Row, below: Row, dated: int, numeric: Collection[int]) -> bool:
         return any(row.cell(column) != "" for column in numeric)
     if row.cell(dated) not in ("", below.cell(dated)) or all(row.cell(column) == "" for column in numeric):
         return False
-    names = [as_text(below.cell(column)).strip("()[]（）") for column in numeric]
-    return len(texts) > 1 or len(set(names)) < len(names) or all(map(is_unit, names))
+    names = [as_text(below.cell(column)) for column in numeric]
+    return len(texts) > 1 or len(set(names)) < len(names) or all(map(_is_a_unit, names))
 
 
 def may_be_one_header(rows: Sequence[Row]) -> bool:
@@ -78,7 +78,15 @@ def may_be_one_header(rows: Sequence[Row]) -> bool:
     is_title = any(re.search(r"\D:", text) for text in top) or (len(top) == 1 and top[0].endswith("表"))
     # Only one of them names the first column.
     return (
-        len({row.cells[0] for row in rows} - {""}) < 2
+        len({row.cells[0] for row in rows if not _gives_units(row)} - BLANKS) < 2
         and not is_title
         and all(any(cell != "" for cell in row.cells[1:]) and not has_amounts(row.cells) for row in rows)
     )
+
+
+def _is_a_unit(cell: Cell) -> bool:
+    return is_unit(as_text(cell).strip("()[]（）"))
+
+
+def _gives_units(row: Row) -> bool:
+    return 2 * sum(map(_is_a_unit, row.cells)) > len(row.cells)

@@ -11,7 +11,9 @@ from carbonline.streams.files.spans import split_span
 
 DATES = frozenset({"time", "date", "start", "end"})
 
-_TIME = re.compile(r"日期|时间|时刻|年月|月份|期间|周期|账期|date|time|period|interval|month|\bday\b|datum|zeit|budat")
+_TIME = re.compile(
+    r"日期|时间|时刻|年月|月份|期间|周期|账期|date|time|period|interval|month|\bday\b|datum|zeit|budat|ymd"
+)
 _START = re.compile(r"开始|起|上[次期]|\b(?:start\w*|from|begin\w*|von|van|d[ée]but|prev\w*|prior)\b")
 _END = re.compile(r"结束|止|\b(?:end\w*|to|until|stop|through|bis|tot|fin)\b")
 _CURRENT = re.compile("本[次期]|current|present")
@@ -111,11 +113,24 @@ class _TimeColumns:
             if found.get("date") not in self._dated and self._dated:
                 named = [column for column in self.given.values() if column in self._dated]
                 found["date"] = self._one_of(named or self._dated)
+            elif added and "date" not in found:
+                self._ask_for_the_day()
         elif (self._metered or added) and self._clocks:
             day = found.get("time", found.get("date"))
             if day is not None and self._contents.get(day) == "day":
                 found = {"date": day} | self._by_side(self._clocks)
         self._set(found)
+
+    def _ask_for_the_day(self) -> None:
+        names = [self._layout.name(column) for column in self._words if self._sample.content(column) == "digits"]
+        cause = Text(
+            "has times of day across its columns, and no column of dates.", "各列是一天中的时刻，但没有日期列。"
+        )
+        if names:
+            asked = Text.join([cause, Text("Which says the day?", "哪一列是日期？")])
+            self._layout.ask(Question(asked, [Answer.of("time_column", name) for name in names]))
+        else:
+            self._layout.mistakes.append(Text.join([cause, Text("Add one.", "请添加。")]))
 
     def assign(self) -> None:
         dated = [column for column in self._dated if not _CLERICAL.search(self._words[column])] or self._dated

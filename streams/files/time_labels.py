@@ -142,6 +142,8 @@ def _as_intervals(labels: dict[int, Label]) -> dict[int, Label]:
     found: dict[int, Label] = {}
     for rest in {label.rest for label in labels.values()}:
         own = {column: label for column, label in labels.items() if label.rest == rest}
+        if all(earlier.clock > later.clock for earlier, later in pairwise(own.values())):
+            own = dict(reversed(own.items()))
         clocks: list[timedelta] = []
         for label in own.values():
             clocks.append(label.clock + DAY * (bool(clocks) and clocks[-1] - label.clock > DAY / 2))

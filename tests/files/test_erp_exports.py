@@ -184,3 +184,17 @@ def test_money_and_stock_are_not_use(sheet, header, cause):
 def test_stock_is_counted_at_the_end_of_its_day(sheet, content):
     (count,) = sheet.whole(content).events
     assert (count.type, count.time.isoformat(), count.quantity) == ("stock", "2025-03-31T23:59:59", 40)
+
+
+def test_rows_that_are_left_out_are_reported_with_their_value(sheet):
+    found = sheet.whole(slips("移动类型", "261.0,100", "216,5"), mapping=ISSUES | {"keep": {"移动类型": [261]}})
+    assert found.column("quantity") == [100]
+    assert "row 3: left out, as '移动类型' is '216'" in found.notes
+
+
+def test_a_field_s_name_in_brackets_is_no_unit_where_a_column_has_the_unit(sheet):
+    mapping = ISSUES | {"columns": {"quantity": "Delivered"}}
+    content = "Date,Material,Delivered (GMEIN),Unit\n2025-03-03,glass,2,TO\n"
+    assert sheet.whole(content, mapping=mapping).column("unit") == ["t"]
+    with pytest.raises(Refusal, match="is not known"):
+        sheet.read(content.replace("GMEIN", "x 1000"), mapping=mapping)

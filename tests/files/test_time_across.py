@@ -303,3 +303,27 @@ def test_a_second_table_under_the_first_is_never_read_with_the_first_one_s_times
     assert [(event.start.month, event.value) for event in found.events] == [(1, 1)] * 3 + [(2, 2)] * 3
     with pytest.raises(Refusal, match="row 3: begins a second table"):
         sheet.read("型号,2024年1月,2024年2月\nM1,1,2\n型号,2025年1月,2025年2月\nM1,3,4\nM1,5,6\n", mapping=OUTPUT)
+
+
+@pytest.mark.parametrize("header", ["", "Period,Usage (kWh)\n"])
+def test_a_bad_first_row_is_not_taken_for_the_header(sheet, header):
+    found = sheet.read(f"{header}2025-03-01 10:00,n/a\n2025-03-01 11:00,2\n2025-03-01 12:00,3\n", "USE")
+    assert (found.column("value"), len(found.problems)) == ([2, 3], 1)
+
+
+def test_points_over_a_row_of_units(sheet):
+    header = line("户号", "日期", clocks(60, 60, 24)) + line("No.", "-", ["MWh"] * 24)
+    assert sheet.whole(header + line(7, "2025-03-01", [2] * 24), "USE").column("unit") == ["MWh"] * 24
+
+
+@pytest.mark.parametrize("meter", ["USE", "COUNT"])
+def test_points_need_their_day(sheet, meter):
+    content = line("RQ", clocks(60, 60, 24)) + line(20250301, [2] * 24)
+    assert sheet.answered(content, meter).local[0] == "2025-03-01 01:00"
+    with pytest.raises(Refusal, match="no column of dates"):
+        sheet.read(content.replace("20250301", "总表"), meter)
+
+
+def test_a_duration_without_a_number(sheet):
+    content = "Date,Start Time,Duration,Consumed\n2025-03-01,10:00,Min,1\n2025-03-01,10:15,Min,2\n"
+    assert spans(sheet.whole(content, "USE"))[1] == "2025-03-01 10:15 → 2025-03-01 10:30"
