@@ -9,7 +9,7 @@ from pydantic import Field
 from carbonline.labeling import confirmations as acts
 from carbonline.models.fields import Day, Name, Strict
 from carbonline.models.periods import Period
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.routes.declarations import Reason
 from carbonline.service.web import Db, Limit, Number, Offset, page_of
 from carbonline.store import confirmations, plants
@@ -36,7 +36,7 @@ def list_confirmations(database: Db, caller: Viewer, limit: Limit = 100, offset:
 
 @router.post("", status_code=201)
 def confirm(
-    database: Db, caller: Admin, new: NewConfirmation, reply: Response, preview: bool = False
+    database: Db, caller: Manager, new: NewConfirmation, reply: Response, preview: bool = False
 ) -> dict[str, Any]:
     """Count these days as booked: what was set aside is real, and where the item lacks, none was used.
 
@@ -61,7 +61,7 @@ def confirm(
 
 
 @router.post("/{number}/take-back")
-def take_back(database: Db, caller: Admin, number: Number, why: Reason) -> dict[str, Any]:
+def take_back(database: Db, caller: Manager, number: Number, why: Reason) -> dict[str, Any]:
     with database.transaction() as conn:
         plant = plants.get_plant(conn, caller.plant_id)
         return acts.take_back(conn, plant, number, reason=why.reason, actor=caller.actor).summary()
