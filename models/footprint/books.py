@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from carbonline.models.gases import gas_name
 from carbonline.models.ledger import METERED, Entry, FlowKind, OwnerKind
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
@@ -150,11 +149,6 @@ class Books:
                 remainder = np.where(days != 0, days - below[account.via], 0)
                 rows[account] = np.where(self.by_month(remainder) > 0, remainder, 0)
         return replace(self, rows=rows)
-
-
-def input_of(flow: str, item: str) -> Input:
-    """As a bill would list what the ledger books under this flow."""
-    return "material" if flow == "recycled" else flow, gas_name(item) if flow == "emission" else item
 
 
 def earliest(plant: Plant, bookings: Iterable[tuple[tuple[str, str, str, str], date]]) -> FirstMonths:

@@ -124,7 +124,7 @@ class _Case:
             behind = dated[np.minimum(np.searchsorted(dated, days), len(dated) - 1)] - days
             reached = np.abs(ahead if habit == AHEAD else behind) <= REACH_DAYS
         is_open = ~(reached | item.counted | item.confirmed | match.coverage.unbooked)
-        rate = item.received.sum() / max(float(item.output @ (reached | item.counted)), 1e-300)
+        rate = item.received.sum() / (item.output @ (reached | item.counted) or item.output.sum() or 1)
         unreached: Days = match.price * rate * item.output * is_open
         return unreached
 

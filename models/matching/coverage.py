@@ -212,7 +212,7 @@ class _Stretch:
             return np.zeros(len(lots), dtype=bool)
         times = np.where(expected > 0, ratio(lots.amounts, expected), 1)
         beside = np.array([np.append(1, times[:-1]), np.append(times[1:], 1), np.ones(len(lots))])
-        above, below = times / beside.max(axis=0), beside.min(axis=0) / np.maximum(times, 1e-300)
+        above, below = times / beside.max(axis=0), beside.min(axis=0) / np.maximum(times, 1e-12)
         off, in_reference = np.maximum(above, below), lots.booking_edges[1:] <= self.bookings.reference_days
         if self.is_same_day:
             is_long = lots.output_day_counts > 1

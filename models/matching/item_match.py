@@ -56,7 +56,7 @@ def match_item(item: BookedItem, scope: Scope, doubted_output: Flags, largest_kg
     if not is_new and _is_occasional(item, bookings):
         return _occasional(item, bookings, rows)
     is_energy, first = item.key.flow == "energy", 0
-    if bookings.amounts[reference].any():
+    if bookings.amounts[reference].any() or not (is_new or bookings.amounts.any()):
         learnt_on = slice(int(np.argmax((bookings.output > 0) | (bookings.amounts > 0))), reference.stop)
         learnt_on = learnt_on if item.on_bill is not None else reference
     else:

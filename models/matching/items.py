@@ -198,6 +198,6 @@ def _output_for(books: Books, key: ItemKey, user: User, on_bill: Days | None, is
     # Before the month of its first booking the bill counts, and no booking is expected.
     counts = days >= books.first_booked(*key[:2], books.plant.bills.key(key.flow, key.item)) - cut.start
     if user.process or not is_booked[scope.reference_cut].any():
-        a_piece = on_bill.sum() / max(made[on_bill > 0].sum(), 1e-300)
+        a_piece = on_bill.sum() / (made[on_bill > 0].sum() or 1)
         return np.where(counts, np.where(before_bill, made * a_piece, on_bill), 0)
     return np.where(counts & (before_bill | (on_bill > 0) | is_booked), made, 0)

@@ -36,11 +36,19 @@ def assumed_shares(matches: Sequence[ItemMatch], scope: Scope) -> list[Days]:
         for first, stop in pairwise(edges):
             days, left = np.flatnonzero(assumed[first:stop]) + first, 1.0
             for number, other in others if days.size else ():
+                if not other.is_new and _is_not_due(stopped, other, scope.days.length - days[0]):
+                    continue
                 if number not in spare:
                     spare[number] = _excess(other)
                 left -= _take(spare[number], days, other, stopped, assumed[days].sum(), left)
             share[days] = left
     return shares
+
+
+def _is_not_due(stopped: ItemMatch, other: ItemMatch, age_days: int) -> bool:
+    """A monthly bill has not stopped just because a daily meter is ahead of it."""
+    between = stopped.pattern.spacing_days
+    return between > 2 * other.pattern.spacing_days and age_days <= 1.5 * between
 
 
 def _excess(match: ItemMatch) -> Days:

@@ -82,7 +82,7 @@ def doubted_texts(data: Sequence[Doubted], plant: Plant, product: str, value: fl
     ):
         runs = list(same)
         name, days, why = name_of(key, plant, product), days_text([run.days for run in runs]), _REASONS[reason]
-        share = percent(sum(run.stake for run in runs) / value, signed=True)
+        share = percent(sum(run.stake for run in runs) / (value or 1), signed=True)
         worth = Text(f" That is worth {share}.", f"涉及 {share}。") if any(run.stake for run in runs) else Text.same("")
         texts.append(Text(f"{name.en} {why.en}: {days.en}.{worth.en}", f"{name.zh} {why.zh}：{days.zh}。{worth.zh}"))
     return tuple(texts)

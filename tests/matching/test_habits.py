@@ -181,3 +181,10 @@ def test_polysilicons_single_months_are_matched():
         "valid",
         ("sustained_drift", "2025-04-07"),
     ]
+
+
+def test_more_power_is_no_substitute_for_a_bill_that_is_not_due():
+    grid = [*every_day(power, 200, last="2024-12-31"), *every_day(power, 300, "2025-01-01")]
+    steam = every_month(power, 100, last="2024-12-31", item="steam")
+    works = Daily(stuff(), steam, grid=grid, factors=[*UNIT_FACTORS, factor("steam", 1, "kgCO2e/kWh")]).declare()
+    assert works.look("2025-01-20").matched_effect == approx(20 * 100 / (366 * 1100))
