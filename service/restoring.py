@@ -7,7 +7,7 @@ from carbonline.labeling.labels.automatic import labelled_event
 from carbonline.models.alerts import Alert
 from carbonline.models.plant import Plant
 from carbonline.models.text import Text
-from carbonline.store import alerts, audit, label_events, labels, plants
+from carbonline.store import alerts, audit, label_events, labels, password_links, plants, sessions
 from carbonline.store.backup import unsent
 from carbonline.store.backup.archive import Reader, Summary
 from carbonline.store.backup.load import Loaded, load
@@ -24,8 +24,9 @@ _MAY_BE_SENT = Text(
 )
 AFTERWARDS = Text(
     "Whatever happened after the backup is missing here. Send those events again before printing labels, and repeat"
-    " any later declaration, withdrawal, plant file, factor import or token revocation.",
-    "备份之后发生的一切均不在其中。请先补发此后的事件再打印标签，并重做此后的声明、撤回、工厂文件应用、因子导入和令牌吊销。",
+    " any later declaration, withdrawal, plant file, factor import, token revocation or change of an account.",
+    "备份之后发生的一切均不在其中。请先补发此后的事件再打印标签，并重做此后的声明、撤回、工厂文件应用、因子导入、"
+    "令牌吊销和账户变更。",
 )
 
 
@@ -60,6 +61,9 @@ def restore(conn: Connection, reader: Reader, actor: str) -> tuple[Loaded, dict[
     """All or nothing. Returns what was set aside, by plant."""
     with conn.transaction():
         loaded = load(conn, reader)
+        # One that ended after the backup must not come back.
+        sessions.end_all_of_people(conn)
+        password_links.end_all(conn)
         found = plants.all_plants(conn).values()
         return loaded, {plant.id: _resume(conn, plant, loaded.summary, actor) for plant in found}
 

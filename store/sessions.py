@@ -1,9 +1,11 @@
-"""Browser sessions. Each holds one token a plant, and loses it when that token is revoked."""
+"""Browser sessions. Each is a person's, or holds one token a plant and loses it when that token is revoked."""
 
 import secrets
 from collections.abc import Iterable
 from datetime import timedelta
 
+from carbonline.store import accounts
+from carbonline.store.accounts import Account
 from carbonline.store.database import Connection, Statements
 from carbonline.store.tokens import Token, hashed
 
@@ -33,5 +35,34 @@ def tokens_of(conn: Connection, secret: str) -> list[Token]:
     return [Token(*row[:-1]) for row in rows]
 
 
+def begin_as(conn: Connection, account: Account, earlier: str | None = None) -> str:
+    """Nothing of the earlier session stays: it may have been someone else's."""
+    secret = secrets.token_urlsafe(32)
+    conn.execute(_SQL.add_person, [hashed(secret), account.id])
+    if earlier:
+        end(conn, earlier)
+    conn.execute(_SQL.sweep_people, [LONGEST_IDLE])
+    return secret
+
+
+def account_of(conn: Connection, secret: str) -> Account | None:
+    row = conn.execute(_SQL.person, [hashed(secret), LONGEST_IDLE]).fetchone()
+    if not row:
+        return None
+    account_id, idle = row
+    if idle > _TOUCH_AFTER:
+        conn.execute(_SQL.touch_person, [hashed(secret)])
+    return accounts.by_id(conn, account_id)
+
+
 def end(conn: Connection, secret: str) -> None:
     conn.execute(_SQL.end, [hashed(secret)])
+    conn.execute(_SQL.end_person, [hashed(secret)])
+
+
+def end_all_of(conn: Connection, account: Account) -> None:
+    conn.execute(_SQL.end_account, [account.id])
+
+
+def end_all_of_people(conn: Connection) -> None:
+    conn.execute(_SQL.end_people)

@@ -1,7 +1,7 @@
 """Logging in and out, the pages' static files, and errors as pages."""
 
 import json
-from typing import Annotated
+from typing import Annotated, NamedTuple
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from fastapi import APIRouter, FastAPI, Form, Query, Request
@@ -9,24 +9,22 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse, Response
 from starlette.exceptions import HTTPException
 
+from carbonline.models.people import LONGEST_NAME
 from carbonline.models.text import Lang, Refusal, Text
-from carbonline.service import errors
-from carbonline.service.access import FORGED, HOMES, SESSION_COOKIE, IsOwn
+from carbonline.service import errors, logins
+from carbonline.service.access import FORGED, SESSION_COOKIE, IsOwn, home_of
+from carbonline.service.pages import entering
+from carbonline.service.pages.entering import Arriving
 from carbonline.service.pages.templating import html, static_files
-from carbonline.service.pages.visit import COOKIE_AGE_S, local_path, path_of, remember_language
+from carbonline.service.pages.visit import local_path, path_of
 from carbonline.service.web import Db, Language, language_of
-from carbonline.store import sessions, tokens
+from carbonline.store import accounts, sessions
 from carbonline.store.database import Database, Outage
 
 router = APIRouter(include_in_schema=False)
 
 _MOST_TOKENS = 100
 _TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
-_UNKNOWN = Text(
-    "This token is unknown or revoked. Check that all of it was copied, or ask for a new one.",
-    "令牌无效或已被吊销。请确认已完整复制，或申请新令牌。",
-)
-_BUYERS = Text("This is a buyer's token, for the PACT API alone.", "这是采购方的令牌，只能用于 PACT 接口。")
 
 
 @router.get("/static/{name}")
@@ -43,10 +41,12 @@ def login_form(
     request: Request,
     database: Db,
     lang: Language,
+    browser: Arriving,
     token: Annotated[list[str] | None, Query(max_length=_MOST_TOKENS)] = None,
     next: str = "/",
 ) -> Response:
-    return _log_in(request, database, lang, token, next) if token else _form(request, lang, next)
+    door = _Door(request, database, lang, browser, local_path(next))
+    return door.by_tokens(token) if token else door.form()
 
 
 @router.post("/login")
@@ -54,40 +54,50 @@ def log_in(
     request: Request,
     database: Db,
     lang: Language,
+    browser: Arriving,
     token: Annotated[str, Form()] = "",
     next: Annotated[str, Form()] = "/",
+    login: Annotated[str, Form()] = "",
+    password: Annotated[str, Form()] = "",
 ) -> Response:
-    # There is no session yet to derive a CSRF token from. Over plain HTTP, browsers send only the origin.
-    site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
-    if site != "same-origin" and (site or (origin and origin.partition("://")[2] != request.headers.get("host"))):
-        raise errors.HttpRefusal(403, FORGED)
-    return _log_in(request, database, lang, [token], next)
+    door = _Door(request, database, lang, browser, local_path(next))
+    return door.by_password(login, password) if login or password else door.by_tokens([token])
 
 
-def _form(request: Request, lang: Lang, target: str, refusal: Text | None = None) -> Response:
-    target = local_path(target)
-    context = {"next": target, "wanted": dict(parse_qsl(urlsplit(target).query)).get("plant", ""), "refusal": refusal}
-    response = html(lang, "login.html", context, 401 if refusal else 200)
-    remember_language(request, response, lang)
-    return response
+class _Door(NamedTuple):
+    request: Request
+    database: Database
+    lang: Lang
+    browser: logins.Browser
+    target: str
 
+    def form(self, *reasons: Text, login: str = "", by_token: bool = False) -> Response:
+        with self.database.connection() as conn:
+            has_accounts = accounts.any_exists(conn)
+        context = {
+            "next": self.target,
+            "wanted": dict(parse_qsl(urlsplit(self.target).query)).get("plant", ""),
+            "reasons": reasons,
+            "login": login[:LONGEST_NAME],
+            "by_token": by_token,
+            "has_accounts": has_accounts,
+        }
+        return entering.form(self.request, self.lang, "login.html", context, 401 if reasons else 200)
 
-def _log_in(request: Request, database: Database, lang: Lang, secrets: list[str], target: str) -> Response:
-    with database.transaction() as conn:
-        found = [token for secret in secrets if (token := tokens.find(conn, secret.strip()))]
-        if len(found) < len(secrets):
-            return _form(request, lang, target, _UNKNOWN)
-        if any(token.role not in HOMES for token in found):
-            return _form(request, lang, target, _BUYERS)
-        secret = sessions.begin(conn, found, request.cookies.get(SESSION_COOKIE))
-    target = local_path(target)
-    is_home = urlsplit(target).path == "/" and HOMES[found[0].role] != "/"
-    response = RedirectResponse(HOMES[found[0].role] if is_home else target, 303, {"Cache-Control": "no-store"})
-    is_https = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
-    # Lax, so that the link in an alert opens its page.
-    response.set_cookie(SESSION_COOKIE, secret, COOKIE_AGE_S, secure=is_https, httponly=True, samesite="lax")
-    remember_language(request, response, lang)
-    return response
+    def by_password(self, login: str, password: str) -> Response:
+        try:
+            return self._enter(logins.log_in(self.database, login, password, self.browser))
+        except Refusal as refusal:
+            return entering.limited(self.form(*refusal.reasons, login=login), refusal)
+
+    def by_tokens(self, secrets: list[str]) -> Response:
+        try:
+            return self._enter(logins.log_in_by_tokens(self.database, secrets, self.browser))
+        except Refusal as refusal:
+            return self.form(*refusal.reasons, by_token=True)
+
+    def _enter(self, session: str) -> Response:
+        return entering.enter(self.request, self.lang, session, home_of(self.database, session, self.target))
 
 
 @router.post("/logout")

@@ -15,3 +15,24 @@ DELETE FROM sessions WHERE hash = %s;
 
 -- name: sweep
 DELETE FROM sessions WHERE seen_at <= now() - %s;
+
+-- name: add_person
+INSERT INTO account_sessions (hash, account_id) VALUES (%s, %s);
+
+-- name: person
+SELECT account_id, now() - seen_at FROM account_sessions WHERE hash = %s AND seen_at > now() - %s;
+
+-- name: touch_person
+UPDATE account_sessions SET seen_at = now() WHERE hash = %s;
+
+-- name: end_person
+DELETE FROM account_sessions WHERE hash = %s;
+
+-- name: end_account
+DELETE FROM account_sessions WHERE account_id = %s;
+
+-- name: end_people
+DELETE FROM account_sessions;
+
+-- name: sweep_people
+DELETE FROM account_sessions WHERE seen_at <= now() - %s;
