@@ -30,6 +30,7 @@ MOST_TIMING = 0.025
 # Without a `start`, a stock count or a confirmation, no booking is taken to cover more than a quarter.
 REACH_DAYS = 100
 _SLIPPED_COUNT = 8
+_IDLE_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,10 @@ class _Case:
         """The value as booked must lie within 2.5% of the matched one."""
         timed = [m for m in self.matching.matches if m.item.is_expected and m.pattern.habit != OCCASIONAL]
         shares = {match: self._share(match, self._matched_less_booked(match)) for match in timed}
+        # What a plant uses while it stands idle at the period's end is no stock for the next one.
+        shares |= {
+            m: max(shares[m], 0) for m in timed if m.item.key.flow == "energy" and not m.item.output[-_IDLE_DAYS:].any()
+        }
         total = comparable(sum(shares.values()))
         if comparable(abs(total / (1 + total))) <= MOST_TIMING:
             return []

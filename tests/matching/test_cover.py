@@ -73,6 +73,11 @@ def test_an_idle_plants_power_is_no_fault():
     assert found(Daily(without("2024-05-01", "2024-06-30"), output=output)) == []
 
 
+def test_nor_is_the_power_of_an_idle_end_of_the_period():
+    output = every_day(made, 10, last="2024-10-31")
+    assert found(Daily(stuff(last="2024-10-31"), output=output, grid=every_month(power, 200))) == []
+
+
 def test_an_amount_out_of_all_proportion_is_refused_until_it_is_confirmed():
     works = Daily(stuff(), [used("2024-06-05", 799_200)])
     assert found(works) == [("out_of_proportion", "stuff", round(799_200 / 366_000, 4))]
