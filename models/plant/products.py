@@ -14,6 +14,7 @@ from carbonline.models.periods import Period
 from carbonline.models.plant.exclusions import Exclusion
 from carbonline.models.plant.not_used import NotUsed
 from carbonline.models.plant.section import Mistake, Names, Section
+from carbonline.models.plant.serials import SerialPattern
 from carbonline.models.rounding import comparable, percent
 from carbonline.models.rules import RULES, Rule, get_rule
 from carbonline.models.rules.names import STAGES
@@ -86,6 +87,7 @@ class Product(Section):
     rule: RuleId
     also_rules: tuple[RuleId, ...] = ()
     gtin: Gtin | None = None
+    serial_pattern: SerialPattern | None = None
     mass_kg: Positive | None = None
     rated_power_w: Positive | None = None
     luminous_flux_lm: Positive | None = None
