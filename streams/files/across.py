@@ -172,7 +172,7 @@ class Across:
             elif spans and label.start is not None and label.end is not None:
                 times = [label.start, label.end]
             # 30 February, or a point that only the day of a clock change has.
-            has_no_place = bool(label.start and label.start.days) or content_of(times[0]) == "text"
+            has_no_place = bool(label.start and label.start.days) or content_of(times[0]) in ("text", "")
             if not (has_no_place and all(value in BLANKS or roughly(value) == 0 for value in values)):
                 yield Row(row.number, [*others, *times, *values], line, part=self._name(next(iter(columns.values()))))
 

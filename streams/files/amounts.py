@@ -12,7 +12,7 @@ _COLUMN = Text("column", "列")
 
 def check_amounts(context: Context, layout: Layout, kind: str | None) -> None:
     """`kind` is the type of all rows, where they have one."""
-    fields = [(None, layout.columns[name]) for name in ("quantity", "value") if name in layout.columns]
+    fields = [(layout.typical_meter, layout.columns[name]) for name in ("quantity", "value") if name in layout.columns]
     for meter_id, main in (*layout.meters.items(), *fields):
         for column in (main, *(layout.sums[main].columns if main in layout.sums else ())):
             # A meter's name is no description, whatever words it has.

@@ -98,16 +98,18 @@ class DocumentSurvey:
         self._signs: Counter[int] = Counter()
 
     @staticmethod
-    def watched(layout: Layout) -> list[tuple[int, str, Role]]:
+    def watched(layout: Layout, context: Context) -> list[tuple[int, str, Role]]:
         if layout.meters:
             return []
-        note = [layout.columns["note"]] if "note" in layout.columns else []
-        columns = [column for column in [*layout.unused, *note] if column not in layout.ignored]
+        # A mapping may call both an issue and a return "material".
+        fields = ("note", "type") if "type" in context.mapping.values else ("note",)
+        read = [layout.columns[name] for name in fields if name in layout.columns]
+        columns = [column for column in [*layout.unused, *read] if column not in layout.ignored]
         return [(c, layout.name(c), role) for c in columns if (role := _role(layout.name(c)))]
 
     def see(self, layout: Layout, row: Row, sign: int) -> None:
         if layout is not self._layout:
-            self._layout, self._watched = layout, self.watched(layout)
+            self._layout, self._watched = layout, self.watched(layout, self._context)
             self._answered |= {layout.name(column) for column in layout.chosen}
         for column in layout.returns:
             if roughly(row.cell(column)) and layout.amount is not None:
@@ -124,7 +126,8 @@ class DocumentSurvey:
             amount = self._table.number(row.cell(layout.amount))[0] * sign
         except Refusal:
             return
-        kind = keyword("type", as_text(row.cell(layout.columns["type"]))) if typed else layout.implied_type
+        word = as_text(row.cell(layout.columns.get("type")))
+        kind = keyword("type", self._context.mapping.values.get("type", {}).get(word, word)) or layout.implied_type
         direction = (amount > 0) - (amount < 0)
         returned = any(movement in _BACKS for *_, movement in said)
         self._signs[direction] += not returned and not typed
@@ -164,7 +167,7 @@ class DocumentSurvey:
             unwanted |= {"scrap", "issue", "issue back", "other"} if "receipt" in moved else {"scrap"}
         elif kind == "material" and moved & {"issue", "issue back"}:
             unwanted |= {"receipt", "receipt back", "other", "scrap"} if "issue" in moved or role != "text" else set()
-        elif kind == "material" and "receipt" in moved and role != "text":
+        elif kind == "material" and role != "text":
             unwanted |= {"other", "scrap"}
         elif kind == "energy":
             unwanted |= {"export"}
@@ -183,12 +186,8 @@ class DocumentSurvey:
             found.skip += [text for text in counted if said[text] in _BACKS and values[text] > 0]
         unknown = [text for text in counted if not said[text] and text]
         found.understood = not unknown
-        if (
-            unknown
-            and len(counted) > 1
-            and role in ("type", "direction", "state")
-            and kind in ("material", "production")
-        ):
+        may_matter = role in ("type", "direction", "state") and kind in ("material", "production")
+        if unknown and len(counted) > 1 and may_matter:
             found.unknown = [text for text in counted if text]
         if role == "type" and found.skip and counted and all(text[:3].isdecimal() for text in values if text):
             found.keep, found.skip = [text for text in counted if said[text]] or counted, []

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files.context import Context
-from carbonline.streams.files.event_layout import event_kind
+from carbonline.streams.files.event_layout import event_kind, sheet_type
 from carbonline.streams.files.event_tables import EventTable
 from carbonline.streams.files.jsonl import is_json, json_records
 from carbonline.streams.files.notes import Notes
@@ -19,6 +19,12 @@ from carbonline.streams.files.stamps import STAMPS, Clocks
 from carbonline.streams.files.tables import Style, Table
 from carbonline.streams.files.text import detect_encoding, encoding_note
 from carbonline.streams.records import Record
+
+_WHOSE = Text("all hold readings. Which are this meter's?", "都含有读数。哪些属于此计量表？")
+_SUMMARY = Text(
+    "are laid out differently, and one may sum up another. Which are to be read?",
+    "的格式不同，其中可能有汇总表。应读取哪些？",
+)
 
 
 class Part(NamedTuple):
@@ -51,7 +57,10 @@ class EventFile:
             return
         tables = open_tables(path, event_kind(context), style, stack, self._notes)
         if context.meter and len(tables) > 1 and not style.sheets:
-            raise _which_sheets([table.grid.sheet or "" for table in tables])
+            raise _which_sheets(tables, _WHOSE)
+        shapes = {any(map(table.layout.role, table.layout.used)) for table in tables if not sheet_type(table.grid)}
+        if len(shapes) > 1 and not style.sheets:
+            raise _which_sheets(tables, _SUMMARY)
         for table in tables:
             with in_sheet(table.grid):
                 self._tables.append(EventTable(table, context, stack))
@@ -102,12 +111,10 @@ class EventFile:
             self.rows_read = before = before + table.table.count
 
 
-def _which_sheets(sheets: list[str]) -> Question:
+def _which_sheets(tables: list[Table], doubt: Text) -> Question:
+    sheets = [table.grid.sheet or "" for table in tables]
     listed = ", ".join(map(shown, sheets))
-    asked = Text(
-        f"the sheets {listed} all hold readings. Which are this meter's?",
-        f"工作表 {listed} 都含有读数。哪些属于此计量表？",
-    )
+    asked = Text(f"the sheets {listed} {doubt.en}", f"工作表 {listed} {doubt.zh}")
     every = Answer(Text("all of them", "全部"), tuple(("sheets", sheet) for sheet in sheets))
     return Question(asked, [*(Answer.of("sheets", sheet) for sheet in sheets), every])
 

@@ -26,6 +26,11 @@ _AMOUNTS = frozenset({"quantity", "value"})
 _OF_AN_EXPORT = DATES | {"unit", "meter"}
 _KNOWN = spellings(EVENT_HEADERS)
 _KNOWN_IN_AN_EXPORT = {word: meaning for word, meaning in _KNOWN.items() if meaning[0] in _OF_AN_EXPORT}
+_WHOLE_RATIO = re.compile("(?<![cp]t)倍率|multiplier|wandlerfaktor")
+_COUNTS_AND_USE = Text(
+    "has both counts and use, and names both registers and other meters. Put each kind on a sheet of its own.",
+    "同时含有示数和用量，且既有累计读数表又有其他计量表。请按计量表的种类分成不同的工作表。",
+)
 _NO_TYPE = Text(
     "has no type column, and no column named after a meter. Add one, or say which meter or mapping it is for.",
     "没有 type（类型）列，也没有以计量表命名的列。请添加，或指定计量表或列映射。",
@@ -88,6 +93,8 @@ def _locate(context: Context, row: Row, grid: Grid) -> Layout:
         for meter, columns in by_meter.items():
             if meter not in layout.meters:
                 _take(context, layout, meter, columns)
+    elif "meter" in layout.columns and "type" not in layout.columns:
+        _as_rows_of_meters(context, layout, sample)
     elif typed or (sheet_type(grid) and (layout.columns.keys() - DATES or _across(layout))):
         erp_columns.complete(layout, sample, context, kind, layout.ignored)
     elif not _by_rows(context, layout, sample):
@@ -99,9 +106,8 @@ def _locate(context: Context, row: Row, grid: Grid) -> Layout:
             layout.read_unit(layout.columns[name])
         check_amounts(context, layout, kind)
         if not layout.meters:
-            layout.check_spelling(
-                EVENT_COLUMNS - {"date", "end"}, {*layout.ignored, *layout.chosen, *_namesakes(layout)}
-            )
+            known = {column for column in layout.unused if _meaning(layout, column)}
+            layout.check_spelling(EVENT_COLUMNS - {"date", "end"}, layout.ignored | layout.chosen | known)
     return layout
 
 
@@ -109,8 +115,9 @@ def _across(layout: Layout) -> list[int]:
     return [column for column in range(len(layout.header.cells)) if layout.role(column) == "across"]
 
 
-def _namesakes(layout: Layout) -> list[int]:
-    return [column for column in layout.unused if fold(split_unit(layout.name(column))[0]) in _KNOWN]
+def _meaning(layout: Layout, column: int) -> str | None:
+    """The field that a header is a name of."""
+    return _KNOWN.get(fold(split_unit(layout.name(column))[0]), (None,))[0]
 
 
 def _take_named(context: Context, layout: Layout) -> None:
@@ -139,7 +146,7 @@ def _take_named(context: Context, layout: Layout) -> None:
     layout.ignored = {column for header in mapping.ignore if (column := layout.find(header)) is not None}
     for column in (column for header in context.choices.ignore if (column := layout.find(header)) is not None):
         # A note stays part of its row, whatever it says.
-        is_note = _KNOWN.get(fold(layout.name(column)), ("",))[0] == "note" and "note" not in layout.columns
+        is_note = _meaning(layout, column) == "note" and "note" not in layout.columns
         if is_note and column not in layout.ignored:
             layout.columns["note"] = column
         layout.ignored.add(column)
@@ -148,7 +155,8 @@ def _take_named(context: Context, layout: Layout) -> None:
 def _type_of(context: Context, layout: Layout, grid: Grid, sample: Sample) -> str | None:
     """The type of all rows, where they have one."""
     if "type" in layout.columns:
-        kinds = {keyword("type", text) for text in sample.texts(layout.columns["type"])} - {None}
+        ours = context.mapping.values.get("type", {})
+        kinds = {keyword("type", ours.get(text, text)) for text in sample.texts(layout.columns["type"])} - {None}
         return kinds.pop() if len(kinds) == 1 else None
     kind = keyword("type", context.mapping.defaults.get("type", "")) or sheet_type(grid)
     if kind is None and not context.meter and erp_columns.counts_stock(layout):
@@ -171,7 +179,7 @@ def _by_rows(context: Context, layout: Layout, sample: Sample) -> bool:
     for column in [*layout.unused, *layout.columns.values()] if _across(layout) else ():
         if any(context.known(context.plant, "meter", text) for text in sample.texts(column)):
             layout.columns = {name: c for name, c in layout.columns.items() if c != column} | {"meter": column}
-            erp_columns.complete(layout, sample, context, "reading", layout.ignored)
+            _as_rows_of_meters(context, layout, sample)
             return True
     return False
 
@@ -198,10 +206,43 @@ def _as_export(context: Context, layout: Layout, sample: Sample, own: list[int])
     _keep(layout, _OF_AN_EXPORT)
     if "unit" in layout.columns and sample.content(layout.columns["unit"]) in NUMERIC:
         del layout.columns["unit"]
-    free = [c for c in _across(layout) or layout.unused if c not in layout.ignored]
-    usual = [
-        c for c in free if any(_KNOWN.get(fold(split_unit(n)[0]), ("",))[0] in _AMOUNTS for n in layout.names(c)[:1])
-    ]
+    free, usual = _candidates(layout, sample)
+    if named:
+        layout.meters[meter] = named[0]
+    elif own:
+        _take(context, layout, meter, own)
+    elif (column := choose_value(layout, free, context.own_meter, usual)) is not None:
+        layout.meters[meter] = column
+    else:
+        layout.missing.append(_NO_VALUE)
+    _find_ratio(layout)
+
+
+def _as_rows_of_meters(context: Context, layout: Layout, sample: Sample) -> None:
+    """Each row names its meter. Where they are all of one kind, the value is found as in one meter's export."""
+    meters = context.plant.meters if context.plant else {}
+    names = filter(
+        None, (context.known(context.plant, "meter", text) for text in sample.texts(layout.columns["meter"]))
+    )
+    kinds = {(meters[name].kind, meters[name].ledger_unit, meters[name].multiplier == 1): name for name in names}
+    layout.typical_meter = next(iter(kinds.values())) if len(kinds) == 1 else None
+    _find_ratio(layout)
+    if context.value_column or context.mapping.columns.keys() & _AMOUNTS or not (kinds or _across(layout)):
+        return
+    _keep(layout, EVENT_COLUMNS - _AMOUNTS)
+    free, usual = _candidates(layout, sample)
+    measures = {sense_of(layout.name(column)).measure for column in free}
+    if len({kind for kind, *_ in kinds}) > 1 and "count" in measures and measures & {"use", "plain"}:
+        layout.mistakes.append(_COUNTS_AND_USE)
+    meter = meters[next(iter(kinds.values()))] if len({kind for kind, *_ in kinds}) == 1 else None
+    if (column := choose_value(layout, free, meter, usual)) is not None:
+        layout.columns["value"] = column
+
+
+def _candidates(layout: Layout, sample: Sample) -> tuple[list[int], list[int]]:
+    """The columns that may hold a meter's values, and those of them that are simply called so."""
+    free = [column for column in _across(layout) or layout.unused if column not in layout.ignored]
+    usual = [column for column in free if _meaning(layout, column) in _AMOUNTS]
     # "Amount" beside "Usage" is money.
     usual = [column for column in usual if fold(layout.name(column)) != "amount"] or usual
     if sample.rows:
@@ -212,18 +253,12 @@ def _as_export(context: Context, layout: Layout, sample: Sample, own: list[int])
         # A title such as "Date:, 2025-08-09" also has a time and one other cell.
         free = [column for column in free if not re.match(r"\d+(?:[-/.,年:]|$)", layout.name(column))]
         free = free if usual or len(free) == 1 else []
-    if named:
-        layout.meters[meter] = named[0]
-    elif own:
-        _take(context, layout, meter, own)
-    elif (column := choose_value(layout, free, context.own_meter, usual)) is not None:
-        layout.meters[meter] = column
-    else:
-        layout.missing.append(_NO_VALUE)
-    ratios = (c for c in layout.unused if re.search("倍率|multiplier|wandlerfaktor", fold(layout.name(c))))
-    layout.ratio = next(
-        (c for c in ratios if c not in layout.ignored and not re.search("[cp]t", fold(layout.name(c)))), None
-    )
+    return free, usual
+
+
+def _find_ratio(layout: Layout) -> None:
+    names = {column: fold(layout.name(column)) for column in layout.unused if column not in layout.ignored}
+    layout.ratio = next((column for column, name in names.items() if _WHOLE_RATIO.search(name)), None)
 
 
 def _check_times(layout: Layout, sample: Sample, *, named: bool) -> None:

@@ -61,13 +61,13 @@ class EventTable:
 
     def _needs_a_survey(self, layout: Layout) -> bool:
         periods = "end" in layout.columns or layout.span
-        documents = "type" not in layout.columns or layout.returns or DocumentSurvey.watched(layout)
+        documents = "type" not in layout.columns or layout.returns or DocumentSurvey.watched(layout, self._context)
         return bool(self._is_metered(layout) or periods or documents)
 
     def _survey(self) -> None:
         table, context, unused = self.table, self._context, Notes()
         documents = DocumentSurvey(table, context, self._default_type)
-        meter, whole_days, current = context.own_meter, True, None
+        whole_days, current = True, None
         for layout, row, sign in self._selection.rows(unused):
             if layout is not current:
                 current, metered, periods = layout, self._is_metered(layout), "end" in layout.columns or layout.span
@@ -79,8 +79,10 @@ class EventTable:
                 documents.see(layout, row, sign)
             if metered:
                 self._series.see(layout, row)
-                if layout.ratio is not None and meter and context.meter:
-                    meter_checks.check_ratio(table, layout, row, context.meter, meter)
+                if layout.ratio is not None:
+                    named = as_text(row.cell(layout.columns.get("meter")))
+                    if name := context.meter or context.known(context.plant, "meter", named):
+                        meter_checks.check_ratio(table, layout, row, name, self._meters[name])
             for fields in self._reader.events(layout, row, unused, sign) if metered or periods else ():
                 if not isinstance(fields, Text) and _is_reading(fields):
                     whole_days &= self._see(fields)
@@ -109,7 +111,7 @@ class EventTable:
             self._check_repeats()
         self._reader.unit = series.check_descriptions()
         for layout in self.table.layouts:
-            for name in layout.meters.keys() & self._courses.keys() & self._meters.keys():
+            for name in {*layout.meters, layout.typical_meter or ""} & self._courses.keys():
                 meter_checks.check_kind(self.table, layout, context, name, self._meters[name], self._courses[name])
 
     def _learn_the_step(self) -> None:

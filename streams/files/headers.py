@@ -46,6 +46,7 @@ class Layout:
     duration: int | None = None
     document: int | None = None  # the number of a row's slip
     ratio: int | None = None
+    typical_meter: str | None = None  # where the rows name meters, and those are all of one kind
     returns: list[int] = field(default_factory=list)  # quantities that were given back, and are not taken off
     added_unit: int | None = None  # a unit column under an export's own name
     implied_type: str | None = None  # by the header, where neither a column nor the mapping gives one

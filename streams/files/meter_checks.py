@@ -48,7 +48,7 @@ def check_band_columns(table: Table, layout: Layout, row: Row) -> None:
 
 def check_ratio(table: Table, layout: Layout, row: Row, meter_id: str, meter: Meter) -> None:
     """Counts are as the meter shows them, so the plant file must have the ratio that the export has."""
-    ratio, column = roughly(row.cell(layout.ratio)), layout.meters[meter_id]
+    ratio, column = roughly(row.cell(layout.ratio)), layout.meters.get(meter_id, layout.amount or 0)
     if layout.ratio is None or not ratio or (ratio == meter.multiplier == 1):
         return
     name, own = layout.name(layout.ratio), f"multiplier = {meter.multiplier:f}"
@@ -70,7 +70,7 @@ def check_ratio(table: Table, layout: Layout, row: Row, meter_id: str, meter: Me
 
 def check_kind(table: Table, layout: Layout, context: Context, meter_id: str, meter: Meter, course: Course) -> None:
     """A register takes the count and not the use, and an interval meter the reverse."""
-    column = layout.meters[meter_id]
+    column = layout.meters.get(meter_id, layout.amount or 0)
     name, sense = layout.name(column), sense_of(layout.name(column))
     if column in layout.sums and layout.sums[column].less:
         return
@@ -87,7 +87,7 @@ def check_kind(table: Table, layout: Layout, context: Context, meter_id: str, me
             raise Question(_takes_counts(name, meter_id), [Answer.of("value_column", count) for count in counts])
     elif doubt := _other_kind(name, meter_id, meter, course):
         anyway = Answer.of("value_column", name, Text("read it all the same", "仍按此列读取"))
-        raise Question(doubt, [anyway]) if context.meter else Refusal(doubt)
+        raise Question(doubt, [anyway]) if context.meter or layout.typical_meter else Refusal(doubt)
 
 
 def _other_kind(name: str, meter_id: str, meter: Meter, course: Course) -> Text | None:

@@ -198,3 +198,13 @@ def test_a_field_s_name_in_brackets_is_no_unit_where_a_column_has_the_unit(sheet
     assert sheet.whole(content, mapping=mapping).column("unit") == ["t"]
     with pytest.raises(Refusal, match="is not known"):
         sheet.read(content.replace("GMEIN", "x 1000"), mapping=mapping)
+
+
+def test_a_mapping_that_calls_a_return_material_is_asked_about_its_sign(sheet):
+    types = {"columns": {"type": "单据类型"}, "values": {"type": {"领料单": "material", "退料单": "material"}}}
+    found = sheet.answered(slips("单据类型", "领料单,100", "退料单,20"), mapping=ISSUES | types)
+    assert found.column("quantity") == [100, -20]
+
+
+def test_transfers_alone_are_asked_about(sheet):
+    assert "调拨单" in sheet.question(slips("单据类型", "调拨单,100"), mapping=ISSUES).asked.en

@@ -283,3 +283,13 @@ def test_a_header_with_an_equals_sign_can_be_named(sheet):
 def test_a_header_in_another_code_page_is_asked_about(sheet):
     content = "Zeit;Verbrauch (m³)\n2025-03-01 10:00;3\n2025-03-01 11:00;4\n".encode("cp1252")
     assert sheet.answered(content, "GAS").column("value") == [3, 4]
+
+
+def test_rows_that_name_their_meter_are_read_by_its_kind(sheet):
+    bill = "表号,抄表日期,上期示数,本期示数,倍率,电量\n{},2025-03-01,100,110,40,400\n{},2025-04-01,110,125,40,600\n"
+    assert sheet.whole(bill.format("COUNT40", "COUNT40")).column("value") == [110, 125]
+    assert sheet.whole(bill.format("USE", "HOURLY")).column("value") == [400, 600]
+    assert "multiplier = 1" in sheet.question(bill.format("COUNT", "COUNT")).asked.en
+    with pytest.raises(Refusal, match="both counts and use"):
+        sheet.read(bill.format("COUNT40", "USE"))
+    assert sheet.whole(hourly("meter,value", "COUNT,7", "GAS,3", "LOAD,5")).column("value") == [7, 3, 5] * 2

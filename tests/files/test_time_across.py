@@ -327,3 +327,14 @@ def test_points_need_their_day(sheet, meter):
 def test_a_duration_without_a_number(sheet):
     content = "Date,Start Time,Duration,Consumed\n2025-03-01,10:00,Min,1\n2025-03-01,10:15,Min,2\n"
     assert spans(sheet.whole(content, "USE"))[1] == "2025-03-01 10:15 → 2025-03-01 10:30"
+
+
+def test_a_sheet_that_may_sum_up_another_is_asked_about(sheet):
+    book = openpyxl.Workbook()
+    for row in (["日期", "产品", "数量"], ["2025-01-09", "M1", 7]):
+        book.active.append(row)
+    summary = book.create_sheet("汇总")
+    for row in (["产品", "2025年1月", "2025年2月"], ["M1", 7, 0]):
+        summary.append(row)
+    book.save(sheet.path)
+    assert sheet.answered(None, mapping=OUTPUT).column("quantity") == [7]
