@@ -108,3 +108,8 @@ def _read(conn: Connection, plant: Plant, products: Collection[str], period: Per
         quantities = rows[Account._make(account)] = np.zeros(span.length)
         quantities[lines["day"]] = lines["quantity"]
     return with_evidence(with_stock(Books(plant, span, rows).tidied())).without_others(products, processes)
+
+
+def analyse(conn: Connection) -> None:
+    """After a bulk load. Until the server gets round to it itself, loading books takes about three times as long."""
+    conn.execute(_SQL.analyse)

@@ -14,6 +14,7 @@ from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal
 from carbonline.service.demo.examples import PLANT_IDS, read_example
 from carbonline.service.demo.simulation import Fields, Simulation
+from carbonline.store import books
 from carbonline.store.database import Database
 from carbonline.streams.apply import apply_plant
 from carbonline.streams.ingest import ingest
@@ -36,6 +37,8 @@ def seed(
             bills.load(conn, plant_id, example.bills, ACTOR)
         simulation = simulations[plant_id] = Simulation(example, now)
         store_events(database, simulation.history())
+        with database.connection() as conn:
+            books.analyse(conn)
         _declare(database, simulation)
         _label(database, simulation)
     catch_up(database)

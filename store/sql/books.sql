@@ -48,3 +48,6 @@ SELECT owner, max(day) FROM ledger
 WHERE plant_id = %(plant)s AND owner_kind = 'product' AND owner = ANY(%(makers)s) AND day < %(before)s
   AND flow = 'output' AND quantity > 0
 GROUP BY owner, date_trunc('month', day);
+
+-- name: analyse
+ANALYZE ledger;
