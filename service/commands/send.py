@@ -71,7 +71,7 @@ def command(
         with database.connection() as conn:
             reader = Reader(all_plants(conn), Scope(plant, source))
         for records in batches(events.records()):
-            reasons = send_records(publisher, reader, records)
+            reasons = send_records(publisher, reader, records, database)
             sent, rejected = sent + len(records) - len(reasons), rejected + len(reasons)
             rejections = [*rejections, *reasons][:_REJECTIONS_SHOWN]
             progress(events.rows_read, sum(part.rows for part in events.parts))
