@@ -7,11 +7,11 @@ from contextlib import closing
 
 import pytest
 
-from carbonline.streams.kafka.publisher import Publisher
+from carbonline.streams.kafka.publisher import Publisher, encode
 from carbonline.streams.kafka.settings import kafka_settings
 from carbonline.streams.kafka.topics import TOPICS, BrokerUnavailable, create_topics, missing_topics
 from tests.kafka.messages import is_held, lot
-from tests.support.apache_kafka.cluster import apache_kafka
+from tests.support.apache_kafka.cluster import OFFSETS_PARTITIONS, apache_kafka
 from tests.support.kafka import environment_of, own_prefix
 from tests.support.plants import energy, set_up, total
 from tests.support.waiting import eventually, free_port
@@ -25,7 +25,10 @@ def three(kafka_java):
     with apache_kafka(3) as cluster:
         with cluster.admin() as admin:
             # The workers' group lives on the first two, so that only partitions depend on the third.
-            offsets = {"assignments": {0: [1, 2]}, "configs": {"cleanup.policy": "compact"}}
+            offsets = {
+                "assignments": {number: [1, 2] for number in range(OFFSETS_PARTITIONS)},
+                "configs": {"cleanup.policy": "compact"},
+            }
             admin.create_topics({"__consumer_offsets": offsets})
         yield cluster
 
@@ -57,7 +60,8 @@ def test_half_a_backlog_ends_nothing_however_long_a_broker_is_silent(cluster, da
         with database.transaction() as conn:
             # The worker stops reading after a few megabytes, so the correction stays on the third broker.
             conn.execute("LOCK TABLE event_ids")
-            publisher.publish("plant", [(None, b"[]" + b" " * 900_000)] * 12)
+            filler = encode({"id": "filler", "type": "void", "time": works.ago(0), "replaces": "nothing"})
+            publisher.publish("plant", [(None, filler + b" " * 900_000)] * 12)
             publisher.publish("plant", [(None, energy("right", 20_000, works.ago(10), replaces="power-10"))])
             publisher.send_events(lot(works, 10, 380_000))
             third.process.send_signal(signal.SIGSTOP)
@@ -65,7 +69,8 @@ def test_half_a_backlog_ends_nothing_however_long_a_broker_is_silent(cluster, da
             eventually(lambda: total(database) == before + 380_000, "the mistaken half")
             # Every fetch is quiet now. Ten seconds of that must prove nothing.
             for _ in range(10):
-                assert works.recheck().provisional
+                is_provisional = works.recheck().provisional
+                assert (works.status, is_provisional) == ("valid", True)
                 time.sleep(1)
         finally:
             third.process.send_signal(signal.SIGCONT)

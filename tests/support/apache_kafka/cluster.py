@@ -16,6 +16,7 @@ from carbonline.streams.kafka.broker import tied_to_this_thread
 from tests.support.apache_kafka.jars import java
 from tests.support.waiting import eventually, free_port
 
+OFFSETS_PARTITIONS = 3
 _START_WITHIN_S = 280
 
 _SMALL = {
@@ -24,7 +25,7 @@ _SMALL = {
     "background.threads": 2,
     "log.cleaner.dedupe.buffer.size": 4 * 2**20,
     "log.index.size.max.bytes": 2**17,
-    "offsets.topic.num.partitions": 3,
+    "offsets.topic.num.partitions": OFFSETS_PARTITIONS,
     "transaction.state.log.num.partitions": 1,
     "group.initial.rebalance.delay.ms": 0,
     "log.cleaner.backoff.ms": 500,
