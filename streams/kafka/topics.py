@@ -98,16 +98,13 @@ def feed_name(settings: KafkaSettings, timeout_s: float = 10) -> str:
 
 def compacted_topics(settings: KafkaSettings, timeout_s: float = 10) -> list[str]:
     """The inbound topics that keep only each key's last message, as far as the account may know."""
-
-    def compacted(admin: Any, _: list[str]) -> list[str]:
-        asked = [ConfigResource(ConfigResourceType.TOPIC, settings.topic(name), ["cleanup.policy"]) for name in INBOUND]
-        with suppress(errors.TopicAuthorizationFailedError, errors.UnknownTopicOrPartitionError):
-            described = admin.describe_configs(asked, config_filter="all").get("topic", {})
-            policies = {name: found.get("cleanup.policy", {}).get("value") for name, found in described.items()}
-            return sorted(name for name, policy in policies.items() if "compact" in (policy or ""))
-        return []
-
-    return _ask(settings, timeout_s, compacted)
+    asked = [ConfigResource(ConfigResourceType.TOPIC, settings.topic(name), ["cleanup.policy"]) for name in INBOUND]
+    # Only a warning rests on it, and not every broker answers the question: Tansu hangs up.
+    with suppress(BrokerUnavailable), admin_client(settings, timeout_s) as admin:
+        described = admin.describe_configs(asked, config_filter="all").get("topic", {})
+        policies = {name: found.get("cleanup.policy", {}).get("value") for name, found in described.items()}
+        return sorted(name for name, policy in policies.items() if "compact" in (policy or ""))
+    return []
 
 
 def compaction_warning(topics: Sequence[str]) -> Text:
