@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from carbonline.labeling import validity
 from carbonline.labeling.checklists import Examiner
+from carbonline.labeling.evidence.backing import backing_of
 from carbonline.labeling.footprints import today
 from carbonline.models import gates
 from carbonline.models.declaration import Assurance, Declaration, End, Standing
@@ -112,6 +113,7 @@ def issue(
         plant_version=plants.current_version(conn, plant.id),
         factor_version=factor_version,
         known_changes=tuple(c.key for c in validity.reported_changes(conn, plant, product) if c.day == day),
+        backing=backing_of(conn, plant, found.result),
     )
     if before and before.end is None:
         _close(conn, plant, before.declaration, declaration, actor, now)

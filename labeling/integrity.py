@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 
+from carbonline.labeling.evidence.faults import backing_faults, file_faults
 from carbonline.models.text import Text
-from carbonline.store import bills, confirmations, declarations, factors, plants
+from carbonline.store import attachments, bills, confirmations, declarations, factors, plants
 from carbonline.store.audit import AuditEntry
 from carbonline.store.database import Connection
 
 _STATUS_ACTS = ("invalid", "expired", "superseded", "withdrawn", "reinstated")
+_ATTACHMENT_ACTS = {
+    attachments.ADDED: Text("Attachment", "附件"),
+    attachments.REMOVED: Text("Removal of attachment", "附件移除记录"),
+}
 
 
 def chain_faults(plant_id: str, entries: Sequence[AuditEntry], head: str | None = None) -> Iterator[Text]:
@@ -62,6 +67,11 @@ def record_faults(conn: Connection, plant_id: str, entries: Sequence[AuditEntry]
     kept = {f"{number} ({action})": sha256 for action, number, sha256 in confirmations.digests(conn, plant_id)}
     yield from _compare(Text("Confirmation", "数据确认"), said, kept)
 
+    attached = {one.attachment.id: one.digests() for one in attachments.entries(conn, plant_id)}
+    for action, kind in _ATTACHMENT_ACTS.items():
+        yield from _compare(kind, logged(action), {str(n): own[action] for n, own in attached.items() if action in own})
+    yield from file_faults(conn, plant_id)
+
 
 def _compare(kind: Text, logged: Mapping[str, str], stored: Mapping[str, str]) -> Iterator[Text]:
     for name in dict.fromkeys([*logged, *stored]):
@@ -96,3 +106,5 @@ def recomputation_faults(conn: Connection, plant_id: str, declaration_id: str) -
                 f"声明 {declaration_id}：{name} 为 {said.get(name)}，而按冻结数据重算为 {found.get(name)}。",
             )
     yield from (gap.reason.at(declaration_id) for gap in again.gaps)
+    if declaration.backing:
+        yield from backing_faults(conn, plant_id, declaration_id, declaration.backing)

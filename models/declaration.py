@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from carbonline.models.attachments import Backing
 from carbonline.models.cutoff import Excluded
 from carbonline.models.days import DAY
 from carbonline.models.fields import Name, Strict
@@ -81,6 +82,7 @@ class Declaration:
     known_changes: tuple[str, ...]  # reported for the day of issue before it was declared
     not_used: tuple[NotUsed, ...] = ()
     confirmations: tuple[Confirmation, ...] = ()
+    backing: Backing | None = None  # None in a declaration of the first release
 
     @classmethod
     def of(
@@ -97,6 +99,7 @@ class Declaration:
         plant_version: int,
         factor_version: int,
         known_changes: tuple[str, ...],
+        backing: Backing | None = None,
     ) -> "Declaration":
         """Issued on the window's last day, or refused with every reason."""
         result = found.result
@@ -131,6 +134,7 @@ class Declaration:
             known_changes=known_changes,
             not_used=found.not_used,
             confirmations=found.confirmations,
+            backing=backing,
         )
 
     @property

@@ -1,0 +1,1 @@
+"""Files that back a result: attaching them, freezing their hashes, and handing them to a verifier."""

@@ -1,0 +1,67 @@
+"""The page of attached files, and what the attachment control sends."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, FastAPI, Form, Response, UploadFile
+
+from carbonline.labeling.evidence import attaching, sentences
+from carbonline.models.attachments import KINDS, Kind, Target
+from carbonline.models.text import Refusal
+from carbonline.service.pages.evidence import MOST_BODY_BYTES, attached, uploads_of
+from carbonline.service.pages.visit import Managing, Viewing, local_path
+from carbonline.service.web import Number, Offset, OrBlank
+from carbonline.store import attachments, declarations
+
+router = APIRouter(include_in_schema=False)
+BODY_LIMITS = {"/evidence": MOST_BODY_BYTES}
+
+_ROWS = 50
+_Field = Annotated[str, Form()]
+
+
+def install(app: FastAPI) -> None:
+    app.state.attached = attached
+
+
+@router.get("/evidence")
+def evidence_page(visit: Viewing, kind: Annotated[Kind | None, OrBlank] = None, offset: Offset = 0) -> Response:
+    with visit.database.snapshot() as conn:
+        entries = [one for one in attachments.entries(conn, visit.plant.id) if kind in (None, one.attachment.kind)]
+        states = declarations.states(conn, visit.plant.id, latest_only=True)
+    return visit.render(
+        "evidence.html",
+        entries=entries[::-1][offset : offset + _ROWS],
+        paging=(len(entries), _ROWS, offset),
+        kind=kind,
+        kinds=KINDS,
+        proofs=attaching.proofs(visit.plant),
+        states=sorted((one for one in states if one.product in visit.plant.products), key=lambda one: one.product),
+    )
+
+
+@router.post("/evidence")
+def attach(
+    visit: Managing,
+    kind: Annotated[Kind, Form()],
+    subject: _Field,
+    files: list[UploadFile] | None = None,
+    note: _Field = "",
+    back: _Field = "",
+) -> Response:
+    back, given = local_path(back, visit.url("/evidence")), uploads_of(files or ())
+    try:
+        with visit.database.transaction() as conn:
+            entries = attaching.attach(conn, visit.plant, Target(kind, subject), given, visit.token.actor, note)
+    except Refusal as refusal:
+        return visit.done(back, refusal.text, warn=True)
+    return visit.done(back, sentences.attached(entries))
+
+
+@router.post("/evidence/{number}/remove")
+def remove(visit: Managing, number: Number, reason: _Field = "") -> Response:
+    try:
+        with visit.database.transaction() as conn:
+            entry = attaching.remove(conn, visit.plant.id, number, reason, visit.token.actor)
+    except Refusal as refusal:
+        return visit.done(visit.url("/evidence"), refusal.text, warn=True)
+    return visit.done(visit.url("/evidence"), sentences.removed(entry))
