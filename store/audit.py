@@ -26,6 +26,13 @@ class AuditEntry(NamedTuple):
         return digest([previous, plant_id, self.number, at, self.actor, self.action, self.subject, self.detail])
 
 
+class Search(NamedTuple):
+    action: str = ""  # how its name begins
+    actor: str = ""
+    about: str = ""  # a subject or a product
+    before: datetime | None = None
+
+
 def digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
@@ -45,6 +52,18 @@ def entries(conn: Connection, plant_id: str) -> list[AuditEntry]:
 def page(
     conn: Connection, plant_id: str, *, action: str = "", about: str = "", limit: int | None = None, offset: int = 0
 ) -> list[AuditEntry]:
-    """Newest first. `action` is how an action's name begins; `about` is a subject or a product."""
-    values = {"plant": plant_id, "action": action, "about": about, "limit": limit, "offset": offset}
-    return [AuditEntry(*row) for row in conn.execute(_SQL.page, values)]
+    return search(conn, plant_id, Search(action=action, about=about), limit=limit, offset=offset)[0]
+
+
+def search(
+    conn: Connection, plant_id: str, wanted: Search, *, limit: int | None = None, offset: int = 0
+) -> tuple[list[AuditEntry], int]:
+    """Newest first, and how many match in all."""
+    rows = conn.execute(
+        _SQL.search, {"plant": plant_id, **wanted._asdict(), "limit": limit, "offset": offset}
+    ).fetchall()
+    return [AuditEntry(*row[:-1]) for row in rows], rows[0][-1] if rows else 0
+
+
+def actors(conn: Connection, plant_id: str) -> list[str]:
+    return [actor for (actor,) in conn.execute(_SQL.actors, [plant_id])]

@@ -10,7 +10,7 @@ ORDER BY login;
 SELECT FROM accounts LIMIT 1;
 
 -- name: any_group_admin
-SELECT FROM accounts WHERE is_group_admin AND password_hash IS NOT NULL LIMIT 1;
+SELECT FROM accounts WHERE is_group_admin LIMIT 1;
 
 -- name: roles
 SELECT p.id, CASE WHEN a.is_group_admin THEN 'admin' ELSE r.role END

@@ -1,0 +1,76 @@
+"""Comments on a line, and the list of all that have some."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Query
+from fastapi.responses import Response
+
+from carbonline.models.people import ROLE_NAMES
+from carbonline.models.text import NotFound, Refusal, Text, one_line
+from carbonline.service.pages.audit_words import actor_namer
+from carbonline.service.pages.visit import Visit, local_path, visit_by
+from carbonline.service.web import Offset
+from carbonline.store import comments
+
+router = APIRouter(include_in_schema=False)
+
+Commenting = Annotated[Visit, Depends(visit_by("verifier", "manager"))]
+_Line = Annotated[str, Query(max_length=4000)]
+_Title = Annotated[str, Query(max_length=2000)]
+
+_ROWS = 50
+_LONGEST_TITLE = 300
+_PAGES_WITH_LINES = ("/trace/", "/months/", "/month/", "/declare/")
+_NO_LINE = Text(
+    "This is no line of a breakdown, month view or declaration. Open the comments from the line itself.",
+    "该地址不是明细溯源、月度数据或声明中的某一行。请从相应的行打开意见。",
+)
+
+
+@router.get("/comments")
+def comments_page(visit: Commenting, waiting: bool = False, offset: Offset = 0) -> Response:
+    with visit.database.snapshot() as conn:
+        threads, who = comments.threads(conn, visit.plant.id).values(), actor_namer(conn)
+    chosen = [thread for thread in threads if thread.is_waiting or not waiting]
+    context = {"threads": chosen[offset : offset + _ROWS], "paging": (len(chosen), _ROWS, offset), "waiting": waiting}
+    return visit.render("comments.html", **context, who=who)
+
+
+@router.get("/comments/line")
+def line_page(visit: Commenting, line: _Line, title: _Title = "") -> Response:
+    return _line_page(visit, _checked(line), title)
+
+
+@router.post("/comments/line")
+def comment(visit: Commenting, line: _Line, title: _Title = "", body: Annotated[str, Form()] = "") -> Response:
+    line, title = _checked(line), one_line(title)[:_LONGEST_TITLE]
+    try:
+        with visit.database.transaction() as conn:
+            title = title or next((one.title for one in reversed(comments.on_line(conn, visit.plant.id, line))), line)
+            comments.add(conn, visit.token, line=line, title=title, body=body)
+    except Refusal as refusal:
+        return _line_page(visit, line, title, body, refusal.reasons)
+    return visit.done(visit.url("/comments/line", line=line), Text("Your comment is saved.", "意见已保存。"))
+
+
+def _checked(line: str) -> str:
+    if local_path(line, "").startswith(_PAGES_WITH_LINES):
+        return line
+    raise NotFound(_NO_LINE)
+
+
+def _line_page(visit: Visit, line: str, title: str, body: str = "", reasons: tuple[Text, ...] = ()) -> Response:
+    with visit.database.snapshot() as conn:
+        found, who = comments.on_line(conn, visit.plant.id, line), actor_namer(conn)
+    return visit.render(
+        "comment_line.html",
+        422 if reasons else 200,
+        line=line,
+        line_title=one_line(title)[:_LONGEST_TITLE] or (found[-1].title if found else line),
+        comments=found,
+        who=who,
+        role_names=ROLE_NAMES,
+        body=body,
+        longest=comments.LONGEST,
+        reasons=reasons,
+    )
