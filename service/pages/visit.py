@@ -61,7 +61,10 @@ class Visit:
         return self.url(f"{under}/{quote(product, safe='')}", **query)
 
     def here(self, **changes: object) -> str:
-        return self.url(path_of(self.request), **{**self.request.query_params, "lang": None, **changes})
+        query = self.request.query_params
+        return self.url(
+            path_of(self.request), **{**{key: query.getlist(key) for key in query}, "lang": None, **changes}
+        )
 
     def local(self, moment: datetime | None) -> str:
         return f"{moment.astimezone(self.plant.zone):%Y-%m-%d %H:%M}" if moment else "–"

@@ -69,6 +69,7 @@ def test_the_breakdown_marks_what_is_calculated_and_opens_a_part(browser, cli):
     assert [(item, row.split()[-2]) for item, row in rows_of(inside).items()] == [("grid", "72")]
     for owner, source in ("M1", page), ("C1", inside):
         assert set(re.findall(r'data-event="grid-(\w+)', browser.get(link_of(source, "grid")).text)) == {owner}
+    assert 'name=M1&amp;name=M2&amp;lang=zh"' in browser.get("/trace/M1?name=M1&name=M2").text
     assert browser.get("/trace/M1?part=glass").status_code == 404
 
     said = " ".join(cli("footprint", "M1").out.split())
