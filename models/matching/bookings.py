@@ -129,10 +129,10 @@ def _undone(earlier: Days, returned: float) -> Indices:
     return latest_first[: int(np.searchsorted(np.cumsum(amounts), _RETURN_SHARED_OVER * returned)) + 1]
 
 
-def outsized(amounts: Days, reference: slice) -> Flags:
+def outsized(amounts: Days, reference: slice, *, times: float = OUTSIZED) -> Flags:
     """Days over 20 times the reference's largest, unless they make up for the days without a booking beside them."""
     usual = np.sort(amounts[reference][amounts[reference] > 0])[::-1]
-    if not usual.size or amounts.max() <= OUTSIZED * usual[-1]:
+    if not usual.size or amounts.max() <= times * usual[-1]:
         return np.zeros(len(amounts), dtype=bool)
     # The reference may hold mistakes itself: its few largest, where they stand far above all the others.
     few = min(max(_MOST_MISTAKES, len(usual) // 50), (len(usual) - 1) // 2)
@@ -140,7 +140,7 @@ def outsized(amounts: Days, reference: slice) -> Flags:
     usual = usual[steps[-1] + 1 :] if steps.size else usual
     days = np.flatnonzero(amounts)
     gaps, a_day = np.diff([-1, *days, len(amounts)]), usual.sum() / (reference.stop - reference.start)
-    found: Flags = amounts > OUTSIZED * usual[0]
+    found: Flags = amounts > times * usual[0]
     for number in np.flatnonzero(found[days]).tolist():
         beside = gaps[np.searchsorted(days, days[number] - CATCH_UP_DAYS) : number + 2]
         found[days[number]] = amounts[days[number]] > 2 * a_day * beside.max()

@@ -12,7 +12,9 @@ from carbonline.models.matching.scope import OUTPUT, Scope
 
 _WITH_OUTPUT = ("output", "hours", "flashed", "flash_power")
 # Where materials are this many times their usual amount too, a large day of output is real.
-_BORNE_OUT = 10
+_BORNE_OUT = 4
+# Ten times an ordinary day is at least this many times a busy one.
+_SLIPPED = 5
 # No module tests at half its rated power, or at twice that.
 _FLASH_SCATTER = 2
 
@@ -34,7 +36,7 @@ def checked_output(books: Books, inventories: Sequence[Inventory], scope: Scope)
         booked = np.array([owned[account][cut] for account in accounts])
         judged = net_of_returns(booked, sizes)
         made, confirmed = sizes @ judged, scope.confirmed("product", maker, OUTPUT)
-        mistyped = outsized(made, scope.reference_cut) & suspect & ~confirmed
+        mistyped = (outsized(made, scope.reference_cut) | _slipped(made, scope)) & suspect & ~confirmed
         if mistyped.any() and (mistyped := mistyped & ~_borne_out(owned, cut, scope)).any():
             judged = judged * np.where(mistyped, ratio(np.array(lower_median(made[made > 0])), made), 1)
         misflashed = _misflashed(books, maker, accounts, judged) & ~confirmed
@@ -59,6 +61,15 @@ def _makers(books: Books, inventories: Sequence[Inventory], scope: Scope) -> Ite
         if suspect.any() or total.min() < 0:
             yield from ((maker, suspect) for maker in pool.pieces)
     yield from ((inventory.name, np.ones(scope.days.length, dtype=bool)) for inventory in inventories)
+
+
+def _slipped(made: Days, scope: Scope) -> Flags:
+    """A later day far above all of the reference period, and above the days of output on either side of it."""
+    days, found = np.flatnonzero(made), outsized(made, scope.reference_cut, times=_SLIPPED)
+    beside = np.pad(made[days], 1)
+    found[days] &= made[days] > _SLIPPED * np.maximum(beside[:-2], beside[2:])
+    found[scope.reference_cut] = False
+    return found
 
 
 def _borne_out(owned: Rows, cut: slice, scope: Scope) -> Flags:

@@ -7,7 +7,7 @@ from carbonline.models.periods import Period
 from carbonline.models.validity import matched_course
 from carbonline.models.validity.effects import Effects
 from tests.matching.works import Daily, confirmation, declared_year, every_day, every_month, span, stuff
-from tests.support.method import UNIT_FACTORS, day, made, power, used
+from tests.support.method import UNIT_FACTORS, day, made, power, steady, used
 from tests.support.plants import factor
 
 DAYS = list(span("2023-12-01", "2026-01-31").days())
@@ -106,6 +106,12 @@ def test_a_booking_without_output_is_set_aside_and_so_is_mistyped_output():
     assert "The output of A is out of proportion: 2025-03-10." in causes
     # 28 days of 800 kg, against 337 days of 1,000 kgCO2e.
     assert "stuff is booked without its output: 2025-02-01 to 2025-02-28. That is worth +6.65%." in causes
+
+
+def test_a_slipped_decimal_in_the_output_hides_no_rise_and_makes_no_fall():
+    later = [*steady(2025, [1, 2], stuff=120), made("2025-02-05", 900)]
+    look = Daily(later, output=steady(2024), grid=[]).declare().look("2025-02-28")
+    assert (look.status, look.matched_effect) == ("valid", approx(0.4 / 12))
 
 
 def test_returns_are_taken_off_the_bookings_before_them():

@@ -74,7 +74,7 @@ def score(plant, every_days):
     ended = found[-1].day if found[-1].end else None
     printing = [look.day for look in found if not look.end and not look.paused]
     return Score(
-        false_end=bool(ended and (true_end is None or ended < true_end - EARLY)),
+        false_end=bool(ended and (true_end is None or ended < true_end - EARLY or found[-1].end.effect < 0)),
         missed_end=bool(true_end and true_end + LATE <= LAST and (not ended or printing[-1] > true_end + LATE)),
         days_paused=every_days * sum(look.paused for look in found if not true_end or look.day < true_end),
         days_to_stop=max((printing[-1] - true_end).days + every_days, 0) if true_end else None,
