@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from functools import cached_property
 from typing import Annotated, Any
 from urllib.parse import quote, unquote, urlencode
 
@@ -16,7 +17,7 @@ from carbonline.service.access import HOMES, csrf_token, require
 from carbonline.service.pages.breakdown import name_of
 from carbonline.service.pages.templating import environment, html
 from carbonline.service.web import Db, Language
-from carbonline.store import plants
+from carbonline.store import comments, plants
 from carbonline.store.database import Database
 from carbonline.store.pulse import Pulse, pulse
 from carbonline.store.tokens import Role, Token, allows
@@ -45,6 +46,11 @@ class Visit:
     @property
     def csrf(self) -> str:
         return csrf_token(self.request)
+
+    @cached_property
+    def comment_threads(self) -> dict[str, comments.Thread]:
+        with self.database.connection() as conn:
+            return comments.threads(conn, self.plant.id)
 
     def may(self, *roles: Role) -> bool:
         return allows(self.token.role, roles)

@@ -32,8 +32,8 @@ def comments_page(visit: Commenting, waiting: bool = False, offset: Offset = 0) 
     with visit.database.snapshot() as conn:
         threads, who = comments.threads(conn, visit.plant.id).values(), actor_namer(conn)
     chosen = [thread for thread in threads if thread.is_waiting or not waiting]
-    context = {"threads": chosen[offset : offset + _ROWS], "paging": (len(chosen), _ROWS, offset), "waiting": waiting}
-    return visit.render("comments.html", **context, who=who)
+    shown, paging = chosen[offset : offset + _ROWS], (len(chosen), _ROWS, offset)
+    return visit.render("comments.html", threads=shown, paging=paging, waiting=waiting, who=who)
 
 
 @router.get("/comments/line")

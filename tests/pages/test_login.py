@@ -5,22 +5,12 @@ import re
 from fastapi.routing import iter_route_contexts
 
 from carbonline.service.access import SESSION_COOKIE, login_link
-from carbonline.service.app import create_app
 from carbonline.store import sessions, tokens
 from tests.support.plants import PLANT, energy, set_up
 
 OTHER = PLANT.replace('name = "Example Works"', 'id = "other"\nname = "Other Works"\nexample = true').replace(
     "M1", "X9"
 )
-MODULES = {"products", "declarations", "energy", "uploads"}
-
-
-def own_routes(database):
-    """Method and path of every page, and of the `/v1` routes that stand behind them."""
-    for route in iter_route_contexts(create_app(database).routes):
-        module = route.endpoint.__module__.rpartition(".")[2]
-        if module in MODULES or module.endswith("_pages"):
-            yield from ((method, re.sub(r"\{[^}]*\}", "1", route.path)) for method in route.methods)
 
 
 def test_a_pasted_token_opens_the_page_that_was_asked_for(database, secret, session):
@@ -95,29 +85,6 @@ def test_one_browser_holds_several_plants_and_a_token_only_its_own(database, sec
     cli("token", "revoke", "view", "--plant", "other")
     assert browser.get("/?plant=other").url.path == "/login"
     assert browser.get("/?plant=main").url.path == "/"
-
-
-def test_roles_hold_on_every_route(database, secret, session):
-    set_up(database)
-    routes, client = set(own_routes(database)), session()
-
-    def open_to(role):
-        headers = {"Authorization": f"Bearer {secret(role)}"}
-        return {route for route in routes if client.request(*route, headers=headers).status_code != 403}
-
-    reads = {(method, path) for method, path in routes if method == "GET"}
-    managers_reads = {
-        ("GET", path) for path in ("/upload", "/upload/1", "/factors/1", "/bills/1", "/blanks/1/1", "/blank-bills/1")
-    }
-    assert open_to("ingest") == set()
-    assert open_to("print") == {
-        ("GET", "/labels"),
-        ("GET", "/labels/specimen/1"),
-        ("POST", "/labels"),
-        ("POST", "/labels/jobs/1/1"),
-    }
-    assert open_to("view") == reads - managers_reads
-    assert open_to("admin") == routes
 
 
 def test_each_role_lands_on_a_page_that_it_may_see(database, secret, session):

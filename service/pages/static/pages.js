@@ -121,6 +121,11 @@ addEventListener("pageshow", () => {
 
 document.addEventListener("click", ({target}) => {
   document.querySelectorAll(".menu[open]").forEach((menu) => (menu.open = menu.contains(target)));
+  if (target.dataset.copy) {
+    // The clipboard API is missing over plain HTTP.
+    document.getElementById(target.dataset.copy).select();
+    if (document.execCommand("copy")) target.textContent = target.dataset.copied;
+  }
   if (target.closest("[data-back]")) history.back();
   if (target.closest("[data-full-screen]")) document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen();
 });
