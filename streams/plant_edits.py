@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy
+from datetime import datetime
 from typing import Any, NamedTuple
 
+from carbonline.labeling.labels.artwork import named_pictures
+from carbonline.labeling.plant_impacts import Impact, bears_on_results, impacts_between, situations
 from carbonline.models.mistakes import dotted
 from carbonline.models.plant import Plant, parse_plant
 from carbonline.models.plant.differences import Difference, changed, differences, overtaken
 from carbonline.models.plant.written import Written
 from carbonline.models.text import Refusal, Text, shown
-from carbonline.store import plants
+from carbonline.store import artwork, plants
 from carbonline.store.database import Connection, Database
-from carbonline.streams.apply import Applied, checked, lock_plants, put_in_force
+from carbonline.streams.apply import Applied, checked, lock_plants, put_in_force, rebooked_meters
+from carbonline.streams.rebuild import rederive
 
 # Any other heading is an admin's, so that a new one is guarded until someone lists it here.
 MANAGED = frozenset({
@@ -29,6 +33,7 @@ _OVERTAKEN = Text(
     "was changed by someone else after you opened the page. Open it again, and repeat your change if it still holds.",
     "在您打开页面后已被他人修改。请重新打开页面，确认后再改。",
 )
+_NO_PICTURE = Text("names a picture that is not stored. Upload it on its page.", "该图片尚未保存，请在相应页面上传。")
 _FIXED_ID = Text("cannot change. Create another plant instead.", "不能修改。如有需要，请另建工厂。")
 
 
@@ -66,7 +71,23 @@ def propose(conn: Connection, plant_id: str, changes: Sequence[Difference], *, a
     plant, written = checked(conn, before, plant)
     if not as_admin and (guarded := _guarded(now, written)):
         raise Refusal(*(ADMINS_ONLY.at(place) for place in guarded))
+    new_pictures = set(named_pictures(plant)) - set(named_pictures(before))
+    if absent := sorted(place for place, name in new_pictures if not artwork.find(conn, plant_id, name)):
+        raise Refusal(*(_NO_PICTURE.at(place) for place in absent))
     return Proposal(version, before, plant.with_bills(before.bills.lines), written, differences(now, written))
+
+
+def impacts_of(conn: Connection, proposal: Proposal, now: datetime) -> list[Impact]:
+    """Stored readings are booked anew under changed meters, and that is taken back."""
+    if not bears_on_results(proposal.changes):
+        return []
+    before = situations(conn, proposal.before, now)
+    with conn.transaction(force_rollback=True):
+        if before and (names := rebooked_meters(conn, proposal.before, proposal.plant)):
+            lock_plants(conn)
+            rederive(conn, proposal.plant, names)
+        after = situations(conn, proposal.plant, now)
+    return impacts_between(before, after)
 
 
 def save(conn: Connection, proposal: Proposal, actor: str) -> Applied:

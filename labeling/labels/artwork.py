@@ -1,5 +1,6 @@
 """The plant's logo and certificate marks. They are kept in the database, so no worker needs the files."""
 
+import hashlib
 import warnings
 from collections.abc import Iterator
 from io import BytesIO
@@ -14,15 +15,16 @@ from carbonline.store.database import Connection, Database
 
 _LONGEST_SIDE_PX = 800
 _MAX_PIXELS = 40_000_000
+_UNREADABLE = (OSError, ValueError, SyntaxError, Image.DecompressionBombError)
 
 
 def read_artwork(plant: Plant, folder: Path) -> dict[str, bytes]:
     """Each picture that the plant file names, as a PNG on white, or a refusal that lists all that cannot be read."""
     pictures, reasons = {}, []
-    for place, name in _named(plant):
+    for place, name in named_pictures(plant):
         try:
             pictures[name] = _as_png(folder / name)
-        except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        except _UNREADABLE as error:
             cause = getattr(error, "strerror", None)
             detail = Text(f" ({cause})", f"（{cause}）") if cause else Text.same("")
             reasons.append(
@@ -45,6 +47,22 @@ def store_artwork(database: Database, plant_id: str, pictures: dict[str, bytes],
             audit.record(conn, plant_id, actor, "artwork.stored", name, {})
 
 
+def store_upload(database: Database, plant_id: str, content: bytes, actor: str) -> str:
+    """Returns its name, which follows from the picture, so that an earlier version keeps its own."""
+    try:
+        png = _as_png(BytesIO(content))
+    except _UNREADABLE:
+        raise Refusal(
+            Text(
+                "cannot be read as a picture. Choose a PNG or JPEG of at most 40 megapixels.",
+                "无法读取该图片。请选择不超过 4000 万像素的 PNG 或 JPEG。",
+            )
+        ) from None
+    name = f"{hashlib.sha256(png).hexdigest()[:16]}.png"
+    store_artwork(database, plant_id, {name: png}, actor)
+    return name
+
+
 def stored(conn: Connection, plant_id: str, name: str | None) -> bytes | None:
     if name is None:
         return None
@@ -52,13 +70,13 @@ def stored(conn: Connection, plant_id: str, name: str | None) -> bytes | None:
         return png
     raise Refusal(
         Text(
-            f"The label's picture {shown(name)} is not stored. Run `carbonline apply` on the plant file again.",
-            f"标签图片 {shown(name)} 尚未保存。请重新运行 `carbonline apply` 应用工厂文件。",
+            f"The label's picture {shown(name)} is not stored. Upload it in the settings, or apply the file again.",
+            f"标签图片 {shown(name)} 尚未保存。请在设置中上传，或重新应用工厂文件。",
         )
     )
 
 
-def _named(plant: Plant) -> Iterator[tuple[str, str]]:
+def named_pictures(plant: Plant) -> Iterator[tuple[str, str]]:
     if plant.label.logo:
         yield "label.logo", plant.label.logo
     for product, certificate in plant.label.certificates.items():
@@ -66,7 +84,7 @@ def _named(plant: Plant) -> Iterator[tuple[str, str]]:
     yield from plant.report.pictures()
 
 
-def _as_png(path: Path) -> bytes:
+def _as_png(path: Path | BytesIO) -> bytes:
     quietly = warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning)
     with quietly, Image.open(path, formats=("PNG", "JPEG")) as given:
         if given.width * given.height > _MAX_PIXELS:

@@ -1,0 +1,152 @@
+"""Versions of the plant: a change before it is saved, the history, the way back, and the plant file."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Path, UploadFile
+from fastapi.responses import Response
+
+from carbonline.labeling.labels.artwork import named_pictures
+from carbonline.models.plant.differences import changed, differences
+from carbonline.models.text import NotFound, Refusal, Text
+from carbonline.service.pages import uploading
+from carbonline.service.pages.visit import Managing, Visit
+from carbonline.service.plant_forms import drafts, files
+from carbonline.service.plant_forms.drafts import Draft
+from carbonline.service.plant_forms.editing import Reading, in_force
+from carbonline.service.plant_forms.telling import readable, told
+from carbonline.service.web import Number, Offset, Word, attachment
+from carbonline.store import artwork, plants, uploads
+from carbonline.streams import plant_edits
+from carbonline.streams.apply import lock_plants
+from carbonline.streams.files import limits
+from carbonline.streams.plant_conflicts import undone_by_file
+
+router = APIRouter(include_in_schema=False)
+BODY_LIMITS = {"/settings/file": limits.PLANT_FILE_BYTES + 2**16}
+
+Version = Annotated[int, Path(ge=1, lt=2**31)]
+
+_ROWS = 20
+_MOST_CHANGES = 300
+_MOVED_ON = Text(
+    "The plant was changed meanwhile, so nothing was saved. Look at the effects again.",
+    "工厂设置刚被他人修改，本次尚未保存。请重新查看影响后再确认。",
+)
+
+
+@router.get("/settings/review/{number}")
+def review_page(visit: Managing, number: Number) -> Response:
+    proposal, impacts, reasons = None, [], []
+    with visit.database.transaction() as conn:
+        draft = drafts.kept(conn, visit.plant.id, number)
+        try:
+            proposal = plant_edits.propose(conn, visit.plant.id, draft.changes, as_admin=visit.may("admin"))
+            impacts = plant_edits.impacts_of(conn, proposal, visit.now)
+        except Refusal as refusal:
+            now = plants.written(conn, visit.plant.id, plants.current_version(conn, visit.plant.id))
+            reasons = [readable(reason, changed(now, draft.changes)) for reason in refusal.reasons]
+    changes = proposal.changes if proposal else draft.changes
+    return visit.render(
+        "settings_review.html",
+        draft=draft,
+        proposal=proposal,
+        impacts=impacts,
+        reasons=reasons,
+        changes=told(changes[:_MOST_CHANGES]),
+        count=len(changes),
+    )
+
+
+@router.post("/settings/review/{number}")
+def save_reviewed(visit: Managing, number: Number, version: Annotated[int, Form()]) -> Response:
+    with visit.database.transaction() as conn:
+        lock_plants(conn)
+        draft = drafts.kept(conn, visit.plant.id, number)
+        if version != plants.current_version(conn, visit.plant.id):
+            return visit.done(visit.here(), _MOVED_ON, warn=True)
+        proposal = plant_edits.propose(conn, visit.plant.id, draft.changes, as_admin=visit.may("admin"))
+        uploads.drop(conn, visit.plant.id, number)
+        return drafts.saved(conn, visit, proposal, draft)
+
+
+@router.get("/settings/versions")
+def versions_page(visit: Reading, offset: Offset = 0) -> Response:
+    with visit.database.snapshot() as conn:
+        history = plants.history(conn, visit.plant.id)
+        listed = history[offset : offset + _ROWS]
+        numbers = {number for one in listed for number in (one.number - 1, one.number)}
+        written = {number: plants.written(conn, visit.plant.id, number) for number in numbers}
+    changes = {one.number: differences(written[one.number - 1], written[one.number]) for one in listed}
+    rows = [(one, told(changes[one.number][:3]), len(changes[one.number])) for one in listed]
+    return visit.render(
+        "settings_versions.html", rows=rows, newest=history[0].number, paging=(len(history), _ROWS, offset)
+    )
+
+
+@router.get("/settings/versions/{number}")
+def version_page(visit: Reading, number: Version, offset: Offset = 0) -> Response:
+    with visit.database.snapshot() as conn:
+        after, before = (plants.written(conn, visit.plant.id, one) for one in (number, number - 1))
+        history = plants.history(conn, visit.plant.id)
+    changes = differences(before, after)
+    return visit.render(
+        "settings_version.html",
+        version=next(one for one in history if one.number == number),
+        newest=history[0].number,
+        changes=told(changes[offset : offset + _MOST_CHANGES]),
+        paging=(len(changes), _MOST_CHANGES, offset),
+    )
+
+
+@router.post("/settings/versions/{number}")
+def go_back(visit: Managing, number: Version) -> Response:
+    with visit.database.snapshot() as conn:
+        earlier = plants.written(conn, visit.plant.id, number)
+    note = Text(
+        f"This brings back version {number} as a new version. A declaration that has ended stays ended.",
+        f"将把第 {number} 版的内容保存为一个新版本。已失效的声明不会因此恢复。",
+    )
+    changes = differences(in_force(visit)[1], earlier)
+    return drafts.review(visit, Draft(changes=changes, back=visit.url("/settings/versions"), notes=[note]))
+
+
+@router.get("/settings/file")
+def download(visit: Reading) -> Response:
+    version, written = in_force(visit)
+    content, name = files.plant_file(written, version), f"{visit.plant.id}-v{version}"
+    with visit.database.snapshot() as conn:
+        names = {name for _, name in named_pictures(plants.plant_at(conn, visit.plant.id, version))}
+        pictures = {name: png for name in sorted(names) if (png := artwork.find(conn, visit.plant.id, name))}
+    if pictures:
+        return Response(files.with_pictures(content, pictures), 200, attachment(f"{name}.zip"), "application/zip")
+    return Response(content, 200, attachment(f"{name}.toml"), "application/toml")
+
+
+@router.post("/settings/file")
+def apply_file(visit: Managing, file: UploadFile) -> Response:
+    plant, now = files.plant_in(uploading.received(file).content), in_force(visit)[1]
+    with visit.database.snapshot() as conn:
+        undone = undone_by_file(conn, visit.plant.id, plant.written(), plant.based_on)
+    no_factors = Text(
+        "The factor table that the file names is not loaded. Upload it under Factors.",
+        "文件中引用的因子表不会随之加载，请在“排放因子”页上传。",
+    )
+    draft = Draft(
+        changes=differences(now, plant.written()),
+        back=visit.url("/settings"),
+        notes=[no_factors] if plant.site.factors else [],
+        warnings=[readable(reason, now) for reason in undone[:_ROWS]],
+    )
+    return drafts.review(visit, draft)
+
+
+@router.get("/settings/picture")
+def picture(visit: Reading, name: Word = None) -> Response:
+    return Response(_picture(visit, name or ""), headers={"X-Content-Type-Options": "nosniff"}, media_type="image/png")
+
+
+def _picture(visit: Visit, name: str) -> bytes:
+    with visit.database.connection() as conn:
+        if png := artwork.find(conn, visit.plant.id, name):
+            return png
+    raise NotFound(Text("There is no such picture. Upload it again.", "没有这张图片，请重新上传。"))
