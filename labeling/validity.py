@@ -34,7 +34,7 @@ from carbonline.store import (
 )
 from carbonline.store.checks import Pause
 from carbonline.store.database import Connection, lock
-from carbonline.store.loading import is_loading
+from carbonline.store.loading import end_doubt, is_loading, outlasts_loading
 
 SYSTEM = pauses.SYSTEM
 _FARTHEST = timedelta(days=3660)
@@ -172,6 +172,8 @@ def recheck(
         if not standing.end and (found.end or found.paused != bool(before)):
             found = _confirmed(conn, plant, standing, now, wrong_clock, before)
         found = _with_upstream(conn, found)
+        if not (found.provisional or standing.end):
+            end_doubt(conn, plant.id, declaration.id)
         if found.provisional:
             stale.mark(conn, plant.id, [(found.day, "product", product)])
         elif found.end:
@@ -223,6 +225,8 @@ def _confirmed(
     was_loading = is_loading(conn, plant.id)
     found = _judge(conn, plant, standing, now, wrong_clock)
     half_loaded = was_loading or is_loading(conn, plant.id)
+    if half_loaded and outlasts_loading(conn, plant.id, standing.declaration.id, found.trigger or "pause"):
+        return found
     if found.end:
         return replace(found, provisional=half_loaded and found.trigger in ("drift", "sustained_drift"))
     if half_loaded and found.paused != bool(before):

@@ -181,6 +181,26 @@ def test_a_verdict_outlasts_endless_late_events_only_while_the_workers_keep_up(d
     assert (outlasts(), outlasts("pause")) == (True, False)
 
 
+def test_only_a_drift_that_never_went_away_is_recorded_amid_late_events(database):
+    works, bookmarks = Works(database), Bookmarks(kafka_settings("unused"), database, FEED)
+    bookmarks.starts(PARTITIONS, {})
+
+    def status_after(*events):
+        """A quarter of an hour later, with workers that keep up."""
+        with database.connection() as conn:
+            conn.execute("UPDATE doubts SET since = since - interval '16 minutes'")
+        bookmarks.keep(dict.fromkeys(PARTITIONS, Position(5, 5, bookmarks.keep({}))))
+        intake = Intake(database, Event(), FEED)
+        assert intake.store(intake.read(messages_of(*events)))
+        works.recheck()
+        return works.status
+
+    assert status_after(*lot(works, 10, 380_000)) == "valid"
+    assert status_after(energy("right", 20_000, works.ago(10), replaces="power-10")) == "valid"
+    assert status_after(*lot(works, 9, 380_000)) == "valid"
+    assert status_after(energy("more", 1, works.ago(9))) == "invalid"
+
+
 def test_a_clock_that_was_years_ahead_leaves_no_hold_and_no_false_calm(database):
     feed, ahead = Feed(database), timedelta(days=-1100)
     feed.store("south", age=timedelta(days=10))
