@@ -1,7 +1,7 @@
 """A reading, what was made of it, and what that posts to the ledger."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -73,8 +73,14 @@ def is_plausible(meter: Meter, displayed: Decimal, start: datetime, end: datetim
         return displayed == 0
     if meter.max_per_hour is None:
         return True
-    use = EXACT.multiply(EXACT.multiply(displayed, meter.multiplier), TICKS_PER_HOUR)
-    return use <= EXACT.multiply(meter.max_per_hour, (end - start) // TICK)
+    use = displayed if meter.multiplier == 1 else EXACT.multiply(displayed, meter.multiplier)
+    return use <= _most(meter.max_per_hour, end - start)
+
+
+@lru_cache(maxsize=1024)
+def _most(per_hour: Decimal, span: timedelta) -> Decimal:
+    """Meters keep their cadence. At a hundred digits, rounding cannot carry a reading across the limit."""
+    return EXACT.divide(EXACT.multiply(per_hour, span // TICK), TICKS_PER_HOUR)
 
 
 def booked(verdict: Verdict, meter: Meter, displayed: Decimal, start: datetime, end: datetime) -> Outcome:
