@@ -31,6 +31,7 @@ _check = TypeAdapter[tuple[str | None, Decimal]](tuple[Name | None, Amount]).val
 
 class _Form(NamedTuple):
     plant: Plant
+    plant_id: str
     source: str
     type: str
     owner: str
@@ -74,7 +75,7 @@ class Forms:
         if len(self._forms) >= _MOST_FORMS:
             self._forms.clear()
         self._forms[shape] = _Form(
-            plant, timed.source, event.type, arrival.owner, f'{before}"{name}":"', f'"{after}', line, unit
+            plant, plant.id, timed.source, event.type, arrival.owner, f'{before}"{name}":"', f'"{after}', line, unit
         )
 
     def recognise(self, fields: Any, position: int, now: datetime, *, is_row: bool = False) -> Arrival | None:
@@ -83,7 +84,7 @@ class Forms:
             return None
         shape, event_id, stamp, amount = _take_apart(fields)
         try:
-            plant, source, kind, owner, before, after, line, unit = self._forms[shape]
+            plant, plant_id, source, kind, owner, before, after, line, unit = self._forms[shape]
             event_id, amount = _check((event_id, amount))
             if stamp != self._stamp[0] or plant is not self._stamp[1] or type(stamp) is not str:
                 time = to_utc(read_moment(stamp), plant.zone)
@@ -95,7 +96,7 @@ class Forms:
             return None
         content = Content.hashed(time_text, None, f"{before}{amount!s}{after}")
         event_id = event_id or content.as_id
-        arrival = Arrival(position, plant.id, key_of(source, event_id), source, event_id, time, kind, owner, content)
+        arrival = Arrival(position, plant_id, key_of(source, event_id), source, event_id, time, kind, owner, content)
         if unit:
             arrival.posting = (cast(Line, (day, *line)), unit.to_base(amount))
         else:
