@@ -1,7 +1,8 @@
 """The one ingest path. Every source hands its batches to `ingest`.
 
 A batch is one transaction. It locks in a fixed order: the plant, ids, meters, ledger lines, sources,
-the quarantine, the import; and within each in sorted order. So any number of writers can run without deadlock.
+the quarantine, the import, the audit log; and within each in sorted order. So any number of writers can run without
+deadlock.
 """
 
 from collections import Counter, defaultdict
@@ -16,6 +17,7 @@ from carbonline.store.database import Connection, Database, lock
 from carbonline.store.events import Arrival, Content, key_of
 from carbonline.streams import metrics, row_versions
 from carbonline.streams.booking import book
+from carbonline.streams.correction_log import log_corrections
 from carbonline.streams.reader import UNLIMITED, Batch, Reader, same_plants
 from carbonline.streams.reader import Scope as Scope
 from carbonline.streams.records import Record
@@ -111,6 +113,7 @@ def _write(
     for plant_id, number in sorted((import_numbers or {}).items()):
         counts = {status: writer.counts[plant_id, status] for status in get_args(FateKind)}
         imports.add_batch(conn, plant_id, number, counts, writer.repeats.get(plant_id, []))
+    log_corrections(conn, writer.corrections)
     return writer
 
 
@@ -118,6 +121,7 @@ class _Writer:
     def __init__(self, batch: Batch, import_numbers: Mapping[str, int]) -> None:
         self._batch, self._import_numbers = batch, import_numbers
         self.repeats: dict[str, list[tuple[str, int]]] = defaultdict(list)  # of an import, by plant: key and digest
+        self.corrections: list[Arrival] = []  # those accepted
         self.fates = [Fate("rejected")] * len(batch.records)
         self.rejected = list(batch.unread.values())
         self.counts = Counter((entry.plant_id, "rejected") for entry in self.rejected)
@@ -147,6 +151,7 @@ class _Writer:
             book(conn, plant, [*new, *row_versions.outdate(conn, plant, new)] if has_versions else new)
             quarantine.close_accepted(conn, plant_id, {arrival.key: arrival.content for arrival in new})
         if corrections:
+            self.corrections += [one for one, _ in corrections if self.fates[one.position].status == "accepted"]
             self._note_waiting(conn, plant_id, corrections)
 
     def _pass_over(self, conn: Connection, plant_id: str, formerly: list[Arrival]) -> list[Arrival]:
