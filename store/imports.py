@@ -1,12 +1,9 @@
 """The history of imported files, with their originals."""
 
 import hashlib
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -14,11 +11,11 @@ from psycopg.types.json import Json
 
 from carbonline.models.meters.outcome import Verdict
 from carbonline.models.text import NotFound, Text
+from carbonline.store import originals
 from carbonline.store.columns import column
 from carbonline.store.database import Connection, Database, Statements, lock, scalar
 
 _SQL = Statements("imports")
-_PIECE_BYTES = 2**20
 
 State = Literal["imported", "unfinished", "undone"]
 STATES: dict[State, Text] = {
@@ -74,10 +71,8 @@ def add(
     is_shared: bool,
 ) -> int:
     lock(conn, "import-numbers", plant_id)
-    if not scalar(conn.execute(_SQL.has_original, [plant_id, original.sha256])):
-        with original.path.open("rb") as file:
-            for number, piece in enumerate(iter(partial(file.read, _PIECE_BYTES), b"")):
-                conn.execute(_SQL.add_piece, [plant_id, original.sha256, number, zlib.compress(piece, 1)])
+    with original.path.open("rb") as file:
+        originals.keep(conn, plant_id, original.sha256, file)
     kind = {"is_table": is_table, "is_shared": is_shared, "options": Json(dict(options))}
     return int(scalar(conn.execute(_SQL.add, {"plant": plant_id, "actor": actor, **original._asdict(), **kind})))
 
@@ -141,10 +136,4 @@ def reaches(conn: Connection, plant_id: str) -> dict[int, Any]:
 
 
 def original_of(database: Database, plant_id: str, entry: Import) -> Iterator[bytes]:
-    """Piece by piece, holding no connection while the caller is slow."""
-    for number in count():
-        with database.connection() as conn:
-            piece = scalar(conn.execute(_SQL.piece, [plant_id, entry.sha256, number], binary=True))
-        if piece is None:
-            return
-        yield zlib.decompress(piece)
+    return originals.pieces(database, plant_id, entry.sha256)

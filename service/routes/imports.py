@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path
 from fastapi.responses import StreamingResponse
 
 from carbonline.models.text import Text
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.errors import HttpRefusal
 from carbonline.service.web import Db, Limit, Number, Offset, attachment, paged
 from carbonline.store import imports
@@ -49,6 +49,6 @@ def download_original(database: Db, caller: Viewer, number: _Which) -> Streaming
 
 
 @router.post("/{number}/undo")
-def undo(database: Db, caller: Admin, number: _Which) -> dict[str, Any]:
+def undo(database: Db, caller: Manager, number: _Which) -> dict[str, Any]:
     """Take the import's events out of the ledger, and bring back those that it replaced."""
     return undo_import(database, caller.plant_id, None if number == "last" else number, caller.actor).to_json()
