@@ -80,7 +80,7 @@ def marks_of(subject: Subject, *, public: bool = False) -> Iterator[tuple[Text, 
             Text("INCOMPLETE", "不完整"),
             Text(
                 "INCOMPLETE. Data or factors are missing, so the value is too low.",
-                "不完整：缺少数据或因子，数值偏低。",
+                "不完整：活动数据或排放因子不齐全，量化结果偏低。",
             ),
         )
     if subject.example:

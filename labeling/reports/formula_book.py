@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from carbonline.labeling.reports.notation import noted
 from carbonline.labeling.sheets import write_text
 from carbonline.models.text import Lang, Text
 
@@ -25,7 +26,14 @@ class FormulaBook:
         self.pages = {key: book.add_worksheet(name(lang)) for key, name in names.items()}
         self.filled = dict.fromkeys(names, 0)
         self.head = book.add_format(
-            {"bold": True, "bg_color": "#E6F1EB", "bottom": 1, "text_wrap": True, "valign": "top"}
+            {
+                "bold": True,
+                "bg_color": "#E6F1EB",
+                "bottom": 1,
+                "text_wrap": True,
+                "align": "center",
+                "valign": "vcenter",
+            }
         )
         self.alarm = book.add_format({"bold": True, "font_color": "#AA281E"})
         self.formats: dict[tuple[str, str, bool], Any] = {}
@@ -42,7 +50,7 @@ class FormulaBook:
             elif isinstance(value, int | float):
                 page.write_number(row, column, value, self.figures(value, "#1F4FBF", bold))
             elif value:
-                write_text(page, row, column, value(self.lang) if isinstance(value, Text) else value, style)
+                write_text(page, row, column, noted(value(self.lang) if isinstance(value, Text) else value), style)
         self.filled[sheet] += 1
         return row + 1
 
@@ -53,7 +61,7 @@ class FormulaBook:
         form = "General" if is_short else "#,##0.00" if size >= 1000 else "0.000000" if size >= 0.001 else "0.0000E+00"
         if (form, colour, bold) not in self.formats:
             self.formats[form, colour, bold] = self.book.add_format(
-                {"num_format": form, "font_color": colour, "bold": bold}
+                {"num_format": form, "font_color": colour, "bold": bold, "align": "right", "indent": 1}
             )
         return self.formats[form, colour, bold]
 

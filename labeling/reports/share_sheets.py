@@ -13,6 +13,7 @@ from carbonline.models.footprint import Contribution
 from carbonline.models.footprint.allocation import month_edges
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.ledger import TRANSPORT
+from carbonline.models.naming import unit_text
 from carbonline.models.periods import Period
 from carbonline.models.recipes.bills import BillLine, Input
 from carbonline.models.rules.names import BASES, FLOWS
@@ -130,7 +131,9 @@ class Shares:
             above, n, taken = self._taken.get(use.path[:-1]), book.filled["parts"] + 1, use.quantity / use.made
             used = use.quantity / float(above.value) if above else use.quantity
             what = path_text(self.subject.plant, use.path), str(use.period), CALCULATED if use.calculated else BOOKED
-            book.add("parts", [*what, used, use.made, use.unit, above or 1.0, Formula(f"D{n}/E{n}*G{n}", taken)])
+            book.add(
+                "parts", [*what, used, use.made, unit_text(use.unit), above or 1.0, Formula(f"D{n}/E{n}*G{n}", taken)]
+            )
             self._taken[use.path] = book.at("parts", "H", n, taken)
 
     def _bills(self) -> None:
@@ -154,6 +157,8 @@ class Shares:
             n, size = book.filled["bills"] + 1, float(parse_unit(line.unit).size)
             what = maker, FLOWS[line.type], self.subject.plant.item_name(self.subject.plant.own_name(line.item))
             gross = Formula(f"D{n}*(1+F{n})*G{n}", line.gross)
-            book.add("bills", [*what, line.quantity, line.unit, line.loss, size, gross, str(days), line.product])
+            book.add(
+                "bills", [*what, line.quantity, unit_text(line.unit), line.loss, size, gross, str(days), line.product]
+            )
             if maker == self.subject.result.product:
                 self._gross[line] = book.at("bills", "H", n, line.gross)

@@ -17,6 +17,7 @@ from carbonline.models.analysis.hotspots import item_name
 from carbonline.models.footprint import Contribution
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.gases import gwp_of
+from carbonline.models.naming import unit_text
 from carbonline.models.rules.names import FLOWS, STAGES
 from carbonline.models.text import Lang, Text
 
@@ -69,9 +70,9 @@ class _Evidence(FormulaBook):
                 (Text(f"Good output, {count.en}", f"合格品产量（{count.zh}）"), 16),
                 (Text(f"Functional units in one ({count.en})", f"每{count.zh}的功能单位数"), 16),
                 (Text("Flash-tested less rated power, kW", "实测功率与额定功率之差（kW）"), 16),
-                (Text("Functional units made", "产出的功能单位数"), 16),
+                (Text("Functional units made", "产量（功能单位）"), 16),
                 (Text(f"Shipped, {count.en}", f"发货量（{count.zh}）"), 16),
-                (Text("Functional units shipped", "发货的功能单位数"), 16),
+                (Text("Functional units shipped", "发货量（功能单位）"), 16),
             ],
         )
         each, sums = spec.units_per_piece(self.subject.rule), [0.0] * 4
@@ -124,11 +125,23 @@ class _Evidence(FormulaBook):
             about = str(f.valid_from or ""), f.dqr and round(f.dqr, 2), f.source
             self.add(
                 "factors",
-                [label, f.item, f.supplier, f.value, f.recycled_value, f.unit, scale, gwp, base, *priced, *about],
+                [
+                    label,
+                    item_name(self.subject.plant, self.result, f.item),
+                    f.supplier,
+                    f.value,
+                    f.recycled_value,
+                    unit_text(f.unit),
+                    scale,
+                    gwp,
+                    unit_text(base),
+                    *priced,
+                    *about,
+                ],
             )
             self.cells[version, False] = self.at("factors", "J", n, new)
             self.cells[version, True] = self.at("factors", "K", n, recycled)
-        source = Text("The GWP table of the standards, or the plant's own value", "标准的 GWP 表或工厂设定值")
+        source = Text("The GWP table of the standards, or the plant's own value", "标准的 GWP 表或生产者设定值")
         gases = {
             line.priced_as: line.factor for line in self.result.lines if not line.versions and line.factor is not None
         }
@@ -168,7 +181,7 @@ class _Evidence(FormulaBook):
                 ("= kgCO2e", 17),
                 (Text("÷ functional units", "÷ 功能单位数"), 17),
                 (f"= {self.subject.rule.unit}", 16),
-                (Text("The quantity is", "用量的来源"), 28),
+                (Text("The quantity is", "数据获取方式"), 28),
                 (Text("Through the part", "所经自制件"), 24),
             ],
         )
@@ -187,7 +200,7 @@ class _Evidence(FormulaBook):
             )
             sums = Formula(f"H{n}*J{n}*L{n}", line.kgco2e), divisor, Formula(f"M{n}/N{n}", line.value)
             about = origin(line), path_text(self.subject.plant, line.path) if line.path else None
-            self.add("lines", [*what, booked, line.unit, times, cited, self._factor(line), *sums, *about])
+            self.add("lines", [*what, booked, unit_text(line.unit), times, cited, self._factor(line), *sums, *about])
         last = max(self.filled["lines"], 2)
         self.pages["lines"].autofilter(0, 0, last - 1, 16)
         return last
@@ -241,7 +254,11 @@ class _Evidence(FormulaBook):
             )
             share = f"=IF($B${total}=0,0,B{n}/$B${total})"
             page.write_formula(
-                n - 1, 2, share, self.book.add_format({"num_format": "0.0%"}), part / value if value else 0
+                n - 1,
+                2,
+                share,
+                self.book.add_format({"num_format": '[<=-0.0005]-0.0%;[<0]"0.0%";0.0%'}),
+                part / value if value else 0,
             )
         name = Text("Footprint, by these formulas", "按公式计算的碳足迹")
         self.add("result", [name, Formula(f"SUM(B{first}:B{total - 1})", value)], bold=True)
@@ -250,7 +267,7 @@ class _Evidence(FormulaBook):
         self.add("result", [stated, declaration.value if declaration else value])
         yes, no = Text("yes", "是")(self.lang), Text("NO", "否")(self.lang)
         same = Formula(f'IF(ABS(B{total}-B{total + 1})<=0.000000001*ABS(B{total + 1}),"{yes}","{no}")', yes)
-        self.add("result", [Text("They agree", "二者是否一致"), same], bold=True)
+        self.add("result", [Text("They agree", "核对结果是否一致"), same], bold=True)
         self.add("result", [])
         for note in (
             Text("Blue figures are data. Black figures are formulas.", "蓝色数字为数据，黑色数字为公式。"),

@@ -44,7 +44,7 @@ def no_price(need: Need, when: str, carried: str = "") -> Gap:
         f"{carried}.mass_kg",
         Text(
             f"{carried} has a route, and its mass is not known. Add mass_kg to the item in the plant file.",
-            f"{carried} 设有运输路线，但其质量未知。请在工厂文件中为该项目补充 mass_kg。",
+            f"{carried} 设有运输路线，但其质量未知。请在工厂设置中为该项目补充 mass_kg。",
         ),
     )
 

@@ -11,12 +11,12 @@ def mass(fact: balances.Masses | balances.Unweighed, case: Case) -> Text:
         if not fact.items:
             return Text(
                 "The mass of the output is not known. Give the product's mass_kg in the plant file.",
-                "产出的质量未知。请在工厂文件中填写产品的 mass_kg。",
+                "产出的质量未知。请在工厂设置中填写产品的 mass_kg。",
             )
         what = named(case, *fact.items)
         return Text(
             f"The mass of {what.en} is not known. Give mass_kg under [items] in the plant file.",
-            f"{what.zh} 的质量未知。请在工厂文件的 [items] 中填写 mass_kg。",
+            f"{what.zh} 的质量未知。请在工厂设置的 [items] 中填写 mass_kg。",
         )
     went_in, came_out = amount(fact.materials_kg, "kg").en, amount(fact.out_kg, "kg").en
     found = Text(
@@ -38,7 +38,7 @@ def energy(fact: balances.Metered | balances.NoSubMeters, case: Case) -> Text:
         return Text(
             "No main meter with sub-meters has readings for this product. Give the sub-meters their parent in the plant"
             " file, and import the readings.",
-            "该产品没有带分表的总表读数。请在工厂文件中为分表填写 parent，并导入读数。",
+            "该产品没有带分表的总表读数。请在工厂设置中为分表填写 parent，并导入读数。",
         )
     whole, parts = amount(fact.main_use, fact.unit).en, amount(fact.subs_use, fact.unit).en
     found = Text(

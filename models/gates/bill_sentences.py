@@ -23,7 +23,7 @@ def comparison(fact: bill.Bill, case: Case) -> Text:
             most = percent(FAR_FROM_BILL)
             return Text(
                 f"Items compared: {count}. None is over {most} off, timing aside.",
-                f"已比对 {count} 个项目，扣除记账时间差后偏差均不超过 {most}。",
+                f"已比对 {count} 个项目，扣除时间差容差后偏差均不超过 {most}。",
             )
     return Text(
         "No item of the bill is booked, so its quantities are calculated and unchecked.",

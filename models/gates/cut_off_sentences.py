@@ -45,7 +45,7 @@ def breach(fact: cut_off.Breach | cut_off.Listed, rule: Rule) -> Text:
             return Text(
                 f"{said.en}, more than the plant file's figure allows for. That is {percent(share)} of {whole.en} at"
                 f" the least, and must be {en} {each} to be left out. Load a factor for it, or name a proxy.",
-                f"{said.zh}，与工厂文件中的估算不符：至少占{whole.zh}的 {percent(share)}，而舍弃的单项{zh} {each}。"
+                f"{said.zh}，与工厂设置中的估算不符：至少占{whole.zh}的 {percent(share)}，而舍弃的单项{zh} {each}。"
                 "请导入其因子，或指定替代项。",
             )
         case cut_off.TooLargeTogether(share, whole, limit):

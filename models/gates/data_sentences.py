@@ -44,7 +44,7 @@ def span(fact: data.Span, case: Case) -> Text:
 def allocation(fact: data.Allocation, case: Case) -> Text:
     remedy = Text(
         "List the process's products in the plant file, or name the process in its production events.",
-        "请在工厂文件中列出该工序的 products，或在产量事件中注明工序。",
+        "请在工厂设置中列出该工序的 products，或在产量事件中注明工序。",
     )
     match fact:
         case data.Unshared(process, items, months, kgco2e, share):
@@ -110,7 +110,7 @@ def sampling(fact: data.Sampled | data.NoSampling, case: Case) -> Text:
     if isinstance(fact, data.NoSampling):
         return Text(
             "The plant file states no sampling, so the data are taken to be of all lines.",
-            "工厂文件未声明抽样，数据视为涵盖全部生产线。",
+            "未采用抽样，数据视为涵盖全部生产线。",
         )
     share = percent(fact.share)
     found = Text(f"The lines measured hold {share} of capacity.", f"所计量的生产线占总产能的 {share}。")

@@ -57,7 +57,7 @@ def transport(fact: inputs.Transport, case: Case) -> Text:
                 f"No inbound transport is booked for {what.en} in {when.en}, which is {percent(share)} of their use."
                 " Give the bookings their legs, or state the item's route in the plant file.",
                 f"{what.zh} 在 {when.zh} 没有进厂运输记录，涉及其用量的 {percent(share)}。"
-                "请在物料记录中填写 legs，或在工厂文件中注明该项目的运输路线。",
+                "请在物料记录中填写 legs，或在工厂设置中注明该项目的运输路线。",
             )
         case inputs.LoadsNotNamed(items):
             what = named(case, *items)

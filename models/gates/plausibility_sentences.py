@@ -77,5 +77,5 @@ def use(fact: plausibility.Use, case: Case) -> Text:
             )
     return Text(
         "Without output and rated_power_w, the use stage cannot be checked. Give rated_power_w in the plant file.",
-        "缺少产量或 rated_power_w，无法核对使用阶段。请在工厂文件中填写 rated_power_w。",
+        "缺少产量或 rated_power_w，无法核对使用阶段。请在工厂设置中填写 rated_power_w。",
     )

@@ -37,7 +37,7 @@ def evidence(fact: power.Power, case: Case) -> Text:
             return Text(
                 f"{use.en}, as renewable power is, with no evidence. Add [renewables.{item}] to the plant file, or"
                 " correct the factor. If it is heat or fuel, give its factor per GJ.",
-                f"{use.zh}，相当于可再生电力的水平，但没有凭证。请在工厂文件中添加 [renewables.{item}]，或更正因子；"
+                f"{use.zh}，相当于可再生电力的水平，但没有凭证。请在工厂设置中添加 [renewables.{item}]，或更正因子；"
                 "若为热力或燃料，请按 GJ 给出因子。",
             )
         case power.Powered(0):

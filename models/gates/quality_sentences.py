@@ -54,10 +54,10 @@ def reason(fact: quality.Unreasoned | quality.Reasoned, case: Case) -> Text:
         subject = _SUBJECTS[fact.subject]
         return Text(
             f"The plant has not said {subject.en}. Give {fact.key} in the plant file.",
-            f"未说明{subject.zh}。请在工厂文件中填写 {fact.key}。",
+            f"未说明{subject.zh}。请在工厂设置中填写 {fact.key}。",
         )
     if fact.reasons:
-        return Text("Each is in the plant file.", "均已在工厂文件中说明。")
+        return Text("Each is in the plant file.", "均已说明。")
     return Text("This result needs none.", "本结果无需另作说明。")
 
 

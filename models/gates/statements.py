@@ -45,7 +45,7 @@ def _not_used(plant: Plant, period: Period, entry: NotUsed) -> Statement:
         subject=GROUPS[entry.group] if entry.group else plant.item_name(plant.own_name(entry.item or "")),
         days=Text.same(str(entry.within(period))),
         reason=Text.same(entry.reason),
-        by=Text("plant file", "工厂文件"),
+        by=Text("plant file", "生产者填报"),
     )
 
 

@@ -38,8 +38,9 @@ def face(size_px: float) -> ImageFont.FreeTypeFont:
 @lru_cache(maxsize=8192)
 def _drawn_as(character: str) -> tuple[str, float, float]:
     """The character that is drawn, its scale and its advance. One that the face lacks loses its accent, or is a box."""
-    if character == "₂":
-        return "2", _SUBSCRIPT, _drawn_as("2")[2] * _SUBSCRIPT
+    if "₀" <= character <= "₉":
+        digit = str(unicodedata.digit(character))
+        return digit, _SUBSCRIPT, _drawn_as(digit)[2] * _SUBSCRIPT
     if not character.isascii():
         choices = (character, unicodedata.normalize("NFKD", character)[0], "□")
         character = next(choice for choice in choices if ord(choice) in fonts.characters())

@@ -24,7 +24,7 @@ def allocation(w: Writer) -> None:
         w.say(
             f"No allocation was needed ({clause}): every burden was recorded on this product, or on a process"
             " that made nothing else.",
-            f"本次量化无需分配（{clause}）：各项消耗均直接记录于本产品，或记录于仅生产本产品的工序。",
+            f"本产品的各项输入和输出均可单独计量，或来自仅生产本产品的单元过程，本次量化不涉及分配（{clause}）。",
         )
     else:
         bases = w.words(
@@ -34,9 +34,9 @@ def allocation(w: Writer) -> None:
             f"Allocation follows {clause}. What was recorded on the product is not allocated. What was recorded"
             f" on a shared process is split over each calendar month's output, by {bases}. A month without output is"
             " split by the period's output. The shares add up to the whole.",
-            f"分配以{clause}为依据。直接记录于产品的消耗不作分配；记录于共用工序的消耗，"
-            f"逐月按{bases}在当月产出之间分配，"
-            "无产出的月份按整个核算期的产出分配。分配前后总量相等。",
+            f"分配依据：标准{clause}。分配程序：可直接归属于本产品的输入和输出不作分配；共用单元过程的输入和输出，"
+            f"按{bases}逐月在当月各产品之间分配，"
+            "无产出月份按核算期总产量分配。分配前后的输入和输出总量保持一致。",
         )
     if any(line.by_bill for line in result.lines):
         w.say(
@@ -72,9 +72,9 @@ def allocation(w: Writer) -> None:
         [
             PROCESS,
             Text("Basis", "分配依据"),
-            Text("Process, kgCO2e", "工序排放 kgCO2e"),
+            Text("Process, kgCO2e", "工序排放量 kgCO2e"),
             Text("Monthly share", "各月分配比例"),
-            Text("This product, kgCO2e", "本产品 kgCO2e"),
+            Text("This product, kgCO2e", "本产品分配量 kgCO2e"),
             Text("Reason", "理由"),
         ],
         rows,
@@ -83,7 +83,7 @@ def allocation(w: Writer) -> None:
     if rows:
         w.note(
             "A process's figure covers the months in which this product shared it.",
-            "工序排放仅含本产品参与分配的月份。",
+            "工序排放量仅统计本产品参与分配的月份。",
         )
     if credits := [line for line in result.lines if line.flow == "byproduct"]:
         names, value = w.listed(w.item(line.item) for line in credits), display(-fsum(line.value for line in credits))

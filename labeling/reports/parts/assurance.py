@@ -1,6 +1,7 @@
 """How long a result holds, what it was checked against, and who stands behind it."""
 
 from carbonline.labeling.reports.document import BLANK
+from carbonline.labeling.reports.findings import findings
 from carbonline.labeling.reports.parts.reservations import CHECK, CLAUSE, clause_of
 from carbonline.labeling.reports.writer import NONE, RESULT, Cell, Writer, part
 from carbonline.models.declaration import triggers_of
@@ -20,12 +21,14 @@ def _condition(trigger: Trigger) -> Text:
     moved = Text.join(limits, " or ", " 或")
     kinds = Text.join((CHANGES[name] for name in trigger.kinds), ", ", "、")
     return {
-        "drift": Text(f"The latest year's activity shows {moved.en}.", f"近一年的活动数据使碳足迹{moved.zh}。"),
+        "drift": Text(
+            f"The latest year's activity shows {moved.en}.", f"按最近一年活动数据计算的碳足迹较声明值{moved.zh}。"
+        ),
         "sustained_drift": Text(
             f"Single months show {moved.en}, for over three months.", f"单月碳足迹{moved.zh}，且持续超过三个月。"
         ),
         "change": Text(f"A substantial change is reported in: {kinds.en}.", f"{kinds.zh}发生实质变化。"),
-        "factor_update": Text(f"New factors cause {moved.en}.", f"排放因子更新使结果{moved.zh}。"),
+        "factor_update": Text(f"New factors cause {moved.en}.", f"排放因子更新导致碳足迹{moved.zh}。"),
         "expiry": Text("The last valid day has passed.", "超过有效期。"),
     }[trigger.name]
 
@@ -52,13 +55,13 @@ def validity(w: Writer) -> None:
             rows.append((Text("Follows", "前一份声明"), declaration.predecessor))
         w.fields(rows)
     w.table(
-        Text("What ends the result's validity", "结果的失效条件"),
+        Text("What ends the result's validity", "碳足迹结果的失效条件"),
         [Text("Trigger", "情形"), Text("Condition", "条件"), Text("Clause", "条款")],
         (
             (
                 TRIGGERS[one.name],
                 _condition(one),
-                one.clause or Text("Not in the standard; added here", "标准未规定，为补充条件"),
+                one.clause or Text("Not in the standard; added here", "标准未作规定，系补充条件"),
             )
             for one in (declaration.triggers if declaration else triggers_of(subject.spec, w.rule))
         ),
@@ -68,7 +71,7 @@ def validity(w: Writer) -> None:
 @part(public=True)
 def conformity(w: Writer) -> None:
     w.table(
-        Text("Checks before declaring", "声明前的检查"),
+        Text("Checks before declaring", "声明前的符合性检查"),
         [CHECK, CLAUSE, RESULT, *([] if w.public else [Text("Found", "检查情况")])],
         (
             (check.title, clause_of(w, check), check.verdict, *([] if w.public else [_found(w, check)]))
@@ -79,7 +82,7 @@ def conformity(w: Writer) -> None:
 
 
 def _found(w: Writer, check: Check) -> Cell:
-    return Text("See the reservations.", "见保留事项。") if check.reservation else w.sentences(check.details)
+    return Text("See the reservations.", "见保留事项。") if check.reservation else w.sentences(findings(check.details))
 
 
 @part(public=True)
@@ -87,7 +90,7 @@ def verification(w: Writer) -> None:
     declaration = w.subject.declaration
     assurance = declaration.assurance if declaration else None
     if assurance is None or assurance.kind == "self":
-        w.say("No verification by another party is on record for this result.", "本结果尚无其他方核证的记录。")
+        w.say("No verification by another party is on record for this result.", "本结果尚未经其他方核证。")
     w.fields(
         [
             (Text("Assurance", "核证类型"), kind(w)),

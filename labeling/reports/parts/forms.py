@@ -151,11 +151,11 @@ def monthly(w: Writer) -> None:
             f"{w.item(group.first.item)}\n{unit_name(w, group.unit)}" + mark * group.first.calculated
             for group in largest
         ),
-        Text("To the gate, kgCO2e", "至大门排放 kgCO2e"),
-        Text("Per functional unit", "每功能单位"),
+        Text("To the gate, kgCO2e", "从摇篮到大门的排放量 kgCO2e"),
+        Text("Per functional unit", "单位产品碳足迹"),
     ]
     w.table(
-        Text("Output and the largest inputs, by month", "各月产量与主要投入"), header, rows, range(1, len(header)), [-1]
+        Text("Output and the largest inputs, by month", "各月产量及主要输入"), header, rows, range(1, len(header)), [-1]
     )
     if result.parts:
         w.note(

@@ -1,5 +1,6 @@
 """Hot spots, checks, sensitivity and uncertainty."""
 
+from carbonline.labeling.reports.findings import findings
 from carbonline.labeling.reports.parts.inventory import unit_name
 from carbonline.labeling.reports.writer import ITEM, NONE, RESULT, SHARE, Writer, amount, padded, part
 from carbonline.models.analysis import checks as examining
@@ -22,7 +23,9 @@ def hot_spots(w: Writer) -> None:
     result = w.result
     stage, value = max(w.stages.items(), key=lambda pair: pair[1])
     name, share = STAGES[stage], w.share(value)
-    largest = Text(f"The largest stage is {name.en.lower()}, with {share}.", f"排放最大的阶段是{name.zh}，占 {share}。")
+    largest = Text(
+        f"The largest stage is {name.en.lower()}, with {share}.", f"{name.zh}阶段对产品碳足迹的贡献最大，占 {share}。"
+    )
     spots = hotspots.hot_spots(w.plant, result, "item")[:_MOST_ROWS]
     if w.public or not spots:
         w.paragraph(largest)
@@ -38,11 +41,11 @@ def hot_spots(w: Writer) -> None:
         )
         cause = Text(
             f"A functional unit takes {used} of it, at a mean factor of {factor}.",
-            f"每功能单位消耗 {used}，平均因子为 {factor}。",
+            f"其每功能单位消耗量为 {used}，加权平均排放因子为 {factor}。",
         )
     item = Text(
         f"The largest item is {top.name.en}, with {w.share(top.value)}.",
-        f"最大的单项是{padded(top.name.zh).rstrip()}，占 {w.share(top.value)}。",
+        f"贡献最大的排放源为{padded(top.name.zh).rstrip()}，占 {w.share(top.value)}。",
     )
     w.paragraph(largest, item, cause)
     rows = []
@@ -51,7 +54,7 @@ def hot_spots(w: Writer) -> None:
         together = w.share(sum(one.value for one in spots[: index + 1]))
         rows.append((spot.name, stages, display(spot.value), w.share(spot.value), together))
     header = [ITEM, Text("Stage", "阶段"), Text.same(w.unit), SHARE, Text("Cumulative", "累计占比")]
-    w.table(Text("Hot spots", "显著排放项"), header, rows, numeric=[2, 3, 4])
+    w.table(Text("Hot spots", "主要排放源"), header, rows, numeric=[2, 3, 4])
 
 
 @part(public=True)
@@ -64,7 +67,7 @@ def checks(w: Writer) -> None:
             (
                 examining.ASPECTS[one.aspect],
                 one.title,
-                Text.join([one.verdict, Text.join(() if w.public else one.remarks)], ": ", "："),
+                Text.join([one.verdict, Text.join(() if w.public else findings(one.remarks))], ": ", "："),
             )
             for one in examined
         ),
@@ -111,9 +114,9 @@ def uncertainty(w: Writer) -> None:
         " stated or follows from its ratings. Quantities vary only where the producer states a spread. The choice of"
         " boundary, scenarios and warming potentials is not covered.",
         f"结果的不确定性为 {spread}：蒙特卡洛模拟 {found.draws:,} 次（随机种子 {found.seed}），"
-        f"95% 的结果介于 {low} 至 {high}。"
-        "每个因子按对数正态分布抽样，同一因子在各处取同一抽样值，其离散程度取给定值或由质量评分推算；"
-        "用量仅在生产者给出不确定度时参与抽样。边界、情景和 GWP 的选择所带来的不确定性未包含在内。",
+        f"95% 置信区间为 {low} 至 {high}。"
+        "各排放因子按对数正态分布抽样，同一因子在单次模拟中取值相同，其离散程度采用给定值或根据数据质量评分推算；"
+        "活动数据仅在生产者提供不确定度时参与抽样。本分析未涵盖系统边界、情景假设和 GWP 选择引起的不确定性。",
     )
     if not w.public:
         w.table(

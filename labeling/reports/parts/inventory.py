@@ -10,6 +10,7 @@ from carbonline.models.analysis.hotspots import process_name
 from carbonline.models.factors import Factor
 from carbonline.models.gases import gwp_of
 from carbonline.models.ledger import TRANSPORT
+from carbonline.models.naming import unit_text
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules.names import FACTOR_BOUNDARIES, FLOWS, STAGES
 from carbonline.models.text import Text
@@ -17,11 +18,10 @@ from carbonline.models.text import Text
 SOURCE = Text("Source", "数据来源")
 PROCESS = Text("Process", "工序")
 DATA = {"primary": Text("Primary", "初级"), "secondary": Text("Secondary", "次级")}
-_UNITS = {"piece": Text("piece", "件")}
 
 
 def unit_name(w: Writer, unit: str) -> str:
-    return w.words(_UNITS.get(unit, unit))
+    return w.words(unit_text(unit))
 
 
 def activity_name(w: Writer, group: Group) -> str:
@@ -42,7 +42,7 @@ def records(w: Writer, group: Group) -> str:
     if details and details.records and not group.first.calculated:
         known.insert(0, details.records.text)
     elif any(not line.calculated and (not line.via or line.flow in TRANSPORT) for line in group.lines):
-        known.insert(0, Text("plant records", "工厂记录"))
+        known.insert(0, Text("plant records", "生产台账"))
     known += [origin(line) for line in group.lines if line.calculated]
     if any(line.share < line.taken for line in group.lines):
         known.append(Text("allocated", "经分配"))
@@ -58,26 +58,29 @@ def factor_name(w: Writer, factor: Factor) -> str:
 @part(public=True)
 def sources(w: Writer) -> None:
     share = percent(round(w.result.primary_share, 3))
-    assumed = Text("Where there are none, the producer's scenarios are used.", "没有记录的环节采用生产者设定的情景。")
+    assumed = Text(
+        "Where there are none, the producer's scenarios are used.", "无实际记录的过程采用生产者设定的情景假设。"
+    )
     calculated = percent(round(w.result.calculated_share, 3))
     w.paragraph(
         Text(
             f"{calculated} of the footprint rests on quantities that are calculated from good output and the bills of"
             " materials or stated routes. They are marked, and do not count as primary data. The other activity data"
             " are the plant's own meter readings and records.",
-            f"碳足迹的 {calculated} 基于计算值，即按合格品产量与物料清单或既定运输路线算得的用量；"
-            "这些数据均已标明，不计为初级数据。其余活动数据来自工厂的计量读数和生产记录。",
+            f"产品碳足迹的 {calculated} 基于计算值，即根据合格品产量、物料清单或既定运输路线推算的活动数据；"
+            "此类数据均已注明，不计为初级数据。其余活动数据来源于生产现场的计量数据和生产台账。",
         )
         if w.result.calculated_share
         else Text(
             "Activity data are primary: the plant's own meter readings and records.",
-            "活动数据为初级数据，来自工厂的计量读数和生产记录。",
+            "活动数据为初级数据，来源于生产现场的计量数据和生产台账。",
         ),
         assumed if any(line.flow == "scenario" for line in w.result.lines) else "",
         Text(
             "Each quantity is priced with the factor in force on its day. Primary factors and direct emissions make up"
             f" {share} of the footprint, and the rest relies on secondary data.",
-            f"各项用量均按发生当日有效的因子计算。初级因子和直接排放占碳足迹的 {share}，其余依据次级数据。",
+            "各项活动数据均采用其发生当日适用的排放因子。"
+            f"基于初级数据因子和直接排放的部分占产品碳足迹的 {share}，其余采用次级数据。",
         ),
     )
 
@@ -110,7 +113,7 @@ def secondary_data(w: Writer) -> None:
     def value(factor: Factor) -> str:
         recycled = NONE if factor.recycled_value is None else exact(factor.recycled_value)
         also = "" if factor.recycled_value is None else w.t(f"\nrecycled: {recycled}", f"\n再生料：{recycled}")
-        return f"{exact(factor.value)} {factor.unit}{also}"
+        return f"{exact(factor.value)} {unit_name(w, factor.unit)}{also}"
 
     def source(factor: Factor) -> str:
         copied = Text("(read in a transcription)", "（转引）") if factor.evidence == "secondary" else ""
@@ -175,7 +178,7 @@ def inventory(w: Writer) -> None:
     )
     w.note(
         "An item has a row for each factor that priced it in the period. Figures are rounded after they are added up.",
-        "核算期内适用多个因子的项目分行列出。各数值先求和、后修约。",
+        "核算期内适用多个排放因子的项目分行列示。合计值按修约前的数值计算。",
     )
 
 

@@ -44,10 +44,11 @@ def _limits(w: Writer) -> Iterator[Cell]:
     yield Text(
         "Only climate change is assessed. The result says nothing of other effects on the environment, and compares"
         " only with results under the same standard, boundary and functional unit.",
-        "本报告仅评价气候变化，不反映其他环境影响；结果只能与采用相同标准、边界和功能单位的结果比较。",
+        "本报告仅评价气候变化，不反映其他环境影响；量化结果仅在依据标准、系统边界和功能单位均相同时具有可比性。",
     )
     yield Text(
-        "The result is the period's average. A single batch may differ.", "结果为核算期的平均值，单个批次可能有所不同。"
+        "The result is the period's average. A single batch may differ.",
+        "量化结果为核算期内的平均水平，不代表单个批次。",
     )
     secondary = fsum(
         line.value for line in result.lines if any(result.factors[n].data == "secondary" for n in line.versions)
@@ -55,7 +56,7 @@ def _limits(w: Writer) -> Iterator[Cell]:
     if secondary:
         yield Text(
             f"{w.share(secondary)} of the result is priced with secondary factors. Actual suppliers may differ.",
-            f"结果的 {w.share(secondary)} 采用次级因子计算，与实际供应商的水平可能存在差异。",
+            f"产品碳足迹的 {w.share(secondary)} 采用次级数据计算，与供应商的实际排放水平可能存在差异。",
         )
     if assumed := [line for line in result.lines if line.flow == "scenario"]:
         stages = w.listed(name for stage, name in STAGES.items() if any(line.stage == stage for line in assumed))
@@ -63,7 +64,7 @@ def _limits(w: Writer) -> Iterator[Cell]:
         yield Text(
             f"{share} of the result rests on scenarios ({stages.lower()}). They are priced with the factors of"
             f" {result.period.end}, although the activity lies in the future.",
-            f"结果的 {share} 基于情景假设（{stages}）。相关活动发生在未来，但按 {result.period.end} 的因子计算。",
+            f"结果的 {share} 基于情景假设（{stages}）。相关活动尚未发生，按 {result.period.end} 适用的排放因子计算。",
         )
     if w.subject.excluded:
         yield Text(
@@ -72,7 +73,8 @@ def _limits(w: Writer) -> Iterator[Cell]:
     if w.public:
         if w.subject.warnings:
             yield Text(
-                "A supplier's result that this one rests on has since ended.", "本结果所依据的某项供应商结果已终止。"
+                "A supplier's result that this one rests on has since ended.",
+                "本结果所依据的某项供应商碳足迹结果已不再有效。",
             )
         return
     if any(line.item in grids(w.plant) for line in result.lines):
@@ -115,7 +117,7 @@ def _saving(w: Writer, name: Text, value: float) -> list[Text]:
     return [
         Text(
             f"{name.en}: {w.share(value)} of the footprint. A tenth less would save {saved}.",
-            f"{name.zh}占碳足迹的 {w.share(value)}，每减少一成可降低 {saved}。",
+            f"{name.zh}对产品碳足迹的贡献为 {w.share(value)}，其排放量每降低 10%，产品碳足迹可降低 {saved}。",
         )
     ]
 
@@ -126,31 +128,37 @@ def _levers(w: Writer, lines: list[Contribution]) -> Iterator[Text]:
     if line.flow == "scenario":
         if line.stage == "use" and w.rule.powered_use:
             yield Text(
-                "The lever is efficacy: more light for each watt.", "关键在于提高光效，以更低的功率提供同样的光通量。"
+                "The lever is efficacy: more light for each watt.", "建议提高灯具光效，在光通量不变的前提下降低功率。"
             )
         else:
-            yield Text("This is an assumption. Replace it with records first.", "该项为情景假设，宜先以实际记录取代。")
+            yield Text(
+                "This is an assumption. Replace it with records first.", "该项基于情景假设，建议优先收集实际数据。"
+            )
     elif line.flow in TRANSPORT:
         yield Text(
             "Look at nearer partners, fuller loads, and rail or water.",
-            "可考虑缩短运距、提高装载率，或改用铁路和水运。",
+            "建议缩短运输距离、提高装载率，或采用铁路、水路运输。",
         )
     elif line.flow == "emission":
         yield Text(
             "Look at leaks, abatement and the inputs that release it.",
-            "可排查泄漏、加装减排设施，或替换产生该气体的原料。",
+            "建议开展泄漏排查、增设减排设施，或替代产生该气体的原料。",
         )
     elif line.flow == "waste":
-        yield Text("Look at yield, and at recovery in place of disposal.", "可提高良率，并以回收利用取代处置。")
+        yield Text(
+            "Look at yield, and at recovery in place of disposal.", "建议提高产品合格率，并优先对废弃物进行回收利用。"
+        )
     elif line.flow == "energy":
         if line.item in grids(w.plant).values() or any("Wh" in factor.unit for factor in rows):
             clean = percent(round(w.result.clean_share, 3))
             yield Text(
                 f"Evidence backs {clean} of electricity as renewable. Raise that, and the largest users' efficiency.",
-                f"目前有凭证的可再生电力占 {clean}，可进一步提高该比例，并提升主要用电环节的能效。",
+                f"有凭证支持的可再生电力占比为 {clean}，建议提高该比例，并提升主要用电环节的能效。",
             )
         else:
-            yield Text("Look at efficiency, and at a supply with a lower factor.", "可提升能效，或改用因子更低的能源。")
+            yield Text(
+                "Look at efficiency, and at a supply with a lower factor.", "建议提升能效，或采用排放因子更低的能源。"
+            )
     else:
         price = w.subject.prices.at(line.need, w.result.period.end)
         new = fsum(one.quantity / one.divisor for one in lines if one.flow == "material")
@@ -158,15 +166,15 @@ def _levers(w: Writer, lines: list[Contribution]) -> Iterator[Text]:
             saved = f"{display((price.value - price.recycled) * new / 10)} {w.unit}"
             yield Text(
                 f"Recycled material for a tenth of what is new would save {saved}.",
-                f"将一成原生料改为再生料可降低 {saved}。",
+                f"若以再生料替代 10% 的原生料，产品碳足迹可降低 {saved}。",
             )
         if any(factor.data == "secondary" for factor in rows):
             yield Text(
                 "Its factor is secondary: ask the supplier for its own result.",
-                "其因子为次级数据，宜向供应商索取实测的碳足迹。",
+                "该项排放因子为次级数据，建议向供应商收集基于初级数据的产品碳足迹。",
             )
         else:
             yield Text(
                 "Its factor is primary: agree on a reduction with the supplier.",
-                "其因子为初级数据，可与供应商商定减排目标。",
+                "该项排放因子为初级数据，建议与供应商共同制定减排目标。",
             )

@@ -43,9 +43,9 @@ def quality(w: Writer) -> None:
         ),
         (
             Text("Completeness", "完整性"),
-            Text("Every stage has data, and every item a factor.", "各阶段均有数据，各项目均有因子。")
+            Text("Every stage has data, and every item a factor.", "各生命周期阶段的活动数据和排放因子齐全。")
             if result.complete
-            else Text("Data or factors are missing.", "缺少数据或因子。"),
+            else Text("Data or factors are missing.", "活动数据或排放因子不齐全。"),
         ),
     ]
     if result.calculated_share:
@@ -55,7 +55,7 @@ def quality(w: Writer) -> None:
         rows.append((Text("Lowest meter coverage", "计量覆盖率（最低）"), lowest))
     else:
         rows.append(
-            (Text("Meter coverage", "计量覆盖率"), Text("Not checked: there is no meter", "未检查：没有关联的计量表"))
+            (Text("Meter coverage", "计量覆盖率"), Text("Not checked: there is no meter", "未检查（未关联计量表）"))
         )
     if not w.public:
         rows.append((Text("Clean electricity", "清洁电力比例"), percent(round(result.clean_share, 3))))

@@ -17,8 +17,8 @@ def bills(w: Writer) -> None:
     w.say(
         "A line of a bill of materials gives use = good output × quantity × (1 + loss). It counts until the month in"
         " which its item is first booked. From then on the bookings count, unless the line is marked to count always.",
-        "物料清单的用量 = 合格品产量 × 单位用量 ×（1 + 损耗率）。某项目自首次有用量记录的月份起改按记录计算，"
-        "注明始终按清单计算的除外。",
+        "按物料清单计算的用量 = 合格品产量 × 单位用量 ×（1 + 损耗率）。各项目自首次有实际用量记录的月份起采用记录值，"
+        "注明“始终按清单”的项目除外。",
     )
 
     def row(maker: str, days: Period, line: BillLine) -> list[Cell]:
@@ -64,7 +64,7 @@ def own_parts(w: Writer) -> None:
     w.say(
         "These parts are made in the plant. Each brings its burdens over its own output, and its inputs are listed with"
         " the product's, in their own stages. A part's figure includes those of the parts inside it.",
-        "下列自制件由本厂生产，按其排放除以自身产量计入；其投入按各自阶段与本产品的投入一并列出。"
+        "下列自制件由本厂生产，按其单位产量的排放量计入；其输入按所属阶段与本产品的输入合并列示。"
         "自制件的数值已包含其下级自制件。",
     )
     w.table(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from carbonline.labeling.reports.findings import findings
 from carbonline.labeling.reports.writer import NONE, RESULT, Cell, Writer, amount, part
 from carbonline.models.gates import Check, statements
 from carbonline.models.rounding import percent
@@ -23,12 +24,12 @@ def reservations(w: Writer) -> None:
             "未检查：本结果声明时尚未记录保留事项。",
         )
     elif not found:
-        w.say("This result has no reservation.", "本结果没有保留事项。")
+        w.say("This result has no reservation.", "本次量化无保留事项。")
     else:
         w.say(
             "These points were not met or could not be checked. They do not prevent a declaration, but the result may"
             " be lower or less certain than it appears.",
-            "下列事项未能满足或无法检查。它们不妨碍作出声明，但结果可能因此偏低或更不确定。",
+            "下列事项未满足要求或未能核查。该等事项不影响声明的作出，但可能导致量化结果偏低或不确定性增大。",
         )
     w.table(
         Text("Reservations", "保留事项"),
@@ -38,7 +39,7 @@ def reservations(w: Writer) -> None:
                 check.title,
                 clause_of(w, check),
                 Text("Not met", "未满足") if check.made else Text("Not checked", "未检查"),
-                *([] if w.public else [w.sentences(check.details)]),
+                *([] if w.public else [w.sentences(findings(check.details))]),
             )
             for check in found
         ),
@@ -61,7 +62,8 @@ def balances(w: Writer) -> None:
     asked = w.subject.current_rule.clauses.get("balances")
     if asked:
         w.say(
-            f"The data are checked by balances ({w.clause(asked)}).", f"依据{w.clause(asked)}，以平衡核对数据的有效性。"
+            f"The data are checked by balances ({w.clause(asked)}).",
+            f"依据{w.clause(asked)}，采用物料平衡和能量平衡对数据进行有效性确认。",
         )
     w.fields(
         [
@@ -82,7 +84,7 @@ def _state(w: Writer, check: Check | None) -> str:
         return w.t("Not checked when this result was declared.", "未检查：本结果声明时未作此项核对。")
     off = Text("Off.", "不平衡。") if check.made else Text("Not checked.", "未检查。")
     state = Text("It balances.", "平衡。") if check.passed else off
-    return w.sentences([state, *(() if w.public or check.passed else check.details)])
+    return w.sentences([state, *(() if w.public or check.passed else findings(check.details))])
 
 
 def _material_table(w: Writer, masses: dict[str, Any]) -> None:
@@ -119,6 +121,6 @@ def _energy_table(w: Writer, meters: tuple[dict[str, Any], ...]) -> None:
         Text("Main meter's use", "总表用量"),
         Text("Sub-meters' use", "分表合计"),
         Text("Unit", "单位"),
-        Text("On no sub-meter", "未被分表计量"),
+        Text("On no sub-meter", "分表未覆盖比例"),
     ]
     w.table(Text("Energy balance", "能量平衡表"), header, map(row, meters), numeric=[2, 3, 4, 6])

@@ -18,9 +18,8 @@ def conclusion(w: Writer) -> str:
     said = w.t(
         f"{w.product}, made by {w.producer}, has a carbon footprint of {w.value}, {name.en}. Functional unit:"
         f" {unit.en}.",
-        f"{padded(w.producer).lstrip()}生产的{padded(w.product).rstrip()}，"
-        f"从{first.zh}到{last.zh}阶段（{name.zh}）的碳足迹为 {w.value}。"
-        f"功能单位为：{unit.zh}。",
+        f"{padded(w.producer).lstrip()}生产的{padded(w.product).rstrip()}（功能单位：{unit.zh}），"
+        f"从{first.zh}阶段到{last.zh}阶段（{name.zh}）的生命周期碳足迹为 {w.value}。",
     )
     is_low = w.subject.low_carbon and w.subject.declaration and not w.subject.end
     low = Text("At issue it met the standard's low-carbon requirements.", "发布时，该产品符合标准的低碳评价要求。")
@@ -33,7 +32,8 @@ def impact(w: Writer) -> None:
         "The one impact category is climate change. Gases are weighted by their global warming potential (GWP) over"
         " 100 years, as the standards tabulate it from the IPCC's Sixth Assessment Report. A factor given in CO2e keeps"
         " the potentials of its own source.",
-        "影响类型仅为气候变化。各温室气体按 100 年全球变暖潜势（GWP）折算，取标准引自 IPCC 第六次评估报告的数值；"
+        "本次量化的影响类型为气候变化。"
+        "各温室气体按 100 年全球变暖潜势（GWP）折算，取标准引自 IPCC 第六次评估报告的数值；"
         "以 CO2e 给出的因子沿用其来源所采用的 GWP。",
     )
     emitted = [line.priced_as for line in w.result.lines if line.flow == "emission" and not w.public]
@@ -61,7 +61,7 @@ def calculation(w: Writer) -> None:
     if "distribution" in w.result.stages and w.result.shipped_units:
         w.note(
             "Distribution is divided by what was shipped, so that a growing stock does not lower it.",
-            "分销阶段以实际发货量为分母，以免库存增加导致结果偏低。",
+            "分销阶段按实际发货量折算至功能单位，以排除库存变动的影响。",
         )
 
 
@@ -90,7 +90,7 @@ def results(w: Writer) -> None:
         )
     w.paragraph(*said)
     if not result.complete:
-        head = Text("The result is incomplete, and too low.", "本结果不完整，数值偏低。")
+        head = Text("The result is incomplete, and too low.", "因数据不完整，量化结果偏低。")
         w.paragraph(head, *(gap.reason for gap in result.gaps if not w.public), alarm=True)
     _breakdown(
         w,
@@ -146,7 +146,9 @@ def low_carbon(w: Writer) -> None:
             "If declared, it would meet the low-carbon requirements.", "如作出声明，该产品可符合低碳评价要求。"
         )
     elif subject.end:
-        verdict = Text("The low-carbon verdict ended with the declaration.", "低碳评价结论已随声明一并终止。")
+        verdict = Text(
+            "The low-carbon verdict ended with the declaration.", "声明已不再有效，低碳评价结论随之不再适用。"
+        )
     else:
         verdict = Text(
             "With the attestations below, it meets the low-carbon requirements.",
@@ -166,5 +168,6 @@ def low_carbon(w: Writer) -> None:
     ]
     w.table(Text("Basic requirements", "基本要求"), [*header, Text("Valid until", "有效期至"), RESULT], rows)
     w.note(
-        "The producer attests to these. They are not checked by calculation.", "以上由生产者自行证明，未经计算核验。"
+        "The producer attests to these. They are not checked by calculation.",
+        "上述证明材料由生产者提供，本报告未对其进行核验。",
     )

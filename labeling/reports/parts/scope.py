@@ -26,13 +26,13 @@ def functional_unit(w: Writer) -> None:
     said: list[Cell] = [
         Text(
             f"Functional unit: {unit.en} ({clause}). Results are in {w.unit}.",
-            f"功能单位为：{unit.zh}（{clause}），结果以 {w.unit} 表示。",
+            f"以“{unit.zh}”为功能单位（{clause}），量化结果以 {w.unit} 表示。",
         )
     ]
     if w.rule.specs:
         each = exact(w.subject.spec.units_per_piece(w.rule))
         said.append(
-            Text(f"One piece, as rated, is {each} functional units.", f"按额定参数，一件产品折合 {each} 个功能单位。")
+            Text(f"One piece, as rated, is {each} functional units.", f"按额定参数计，每件产品折合 {each} 个功能单位。")
         )
         if abs(result.functional_units / result.pieces / w.subject.spec.units_per_piece(w.rule) - 1) > 1e-9:
             said.append(Text("Output counts at its flash-tested power.", "产量按实测功率折算。"))
@@ -44,7 +44,7 @@ def boundary(w: Writer) -> None:
     counted, name, clause = w.result.stages, w.boundary, w.clause(w.rule.clauses["boundary"])
     w.say(
         f"The system boundary is {name.en} ({clause}). Filled squares mark its stages.",
-        f"系统边界为“{name.zh}”（{clause}），实心方框表示纳入的阶段。",
+        f"系统边界为“{name.zh}”（{clause}），下图中实心方框为纳入系统边界的阶段。",
     )
     w.paragraph("　".join(f"{'■' if stage in counted else '□'} {w.words(STAGES[stage])}" for stage in _life_cycle(w)))
     columns = [
@@ -83,7 +83,7 @@ def stages(w: Writer) -> None:
         kinds = {
             2 if line.flow == "scenario" else int(line.calculated) for line in w.result.lines if line.stage == stage
         }
-        names = Text("Plant records", "工厂记录"), Text("Calculated", "计算值"), Text("Scenario", "情景假设")
+        names = Text("Plant records", "生产台账"), Text("Calculated", "计算值"), Text("Scenario", "情景假设")
         return w.listed(names[kind] for kind in sorted(kinds)) or w.t("No separate data", "无单列数据")
 
     w.table(
@@ -116,12 +116,14 @@ def period(w: Writer) -> None:
             )
         ]
     else:
-        said = [Text(f"The period is the year from {first} to {last}.", f"核算期为 {first} 至 {last} 的一整年。")]
+        said = [
+            Text(f"The period is the year from {first} to {last}.", f"核算期为 {first} 至 {last}，共一个完整年度。")
+        ]
     months = list(real.months())
     units = Inventory(w.subject.books, result.product, w.rule).units
     made = sum(units[w.subject.books.cut(month)].sum() > 0 for month in months)
     if any(check.code == "period" and not check.passed for check in w.subject.checks):
-        said.append(Text("But the plant's data do not span it.", "但工厂的数据未能覆盖该期间。"))
+        said.append(Text("But the plant's data do not span it.", "生产者提供的数据未完整覆盖该期间。"))
     elif made < len(months) - 1:
         said.append(
             Text(
@@ -149,11 +151,14 @@ def cut_off(w: Writer) -> None:
     rule = w.rule.cut_off
     passed = next(check.passed for check in w.subject.checks if check.code == "cut_off")
     w.paragraph(
-        Text(f"The cut-off follows {w.clause(rule.clause)}.", f"取舍准则以{w.clause(rule.clause)}为依据："),
+        Text(
+            f"The cut-off follows {w.clause(rule.clause)}.",
+            f"采用的取舍准则以标准{w.clause(rule.clause)}为依据，具体规则如下：",
+        ),
         rule.text,
-        Text("This result meets it.", "本结果符合该准则。")
+        Text("This result meets it.", "本次量化符合上述准则。")
         if passed
-        else Text("This result breaks it.", "本结果不符合该准则。"),
+        else Text("This result breaks it.", "本次量化不符合上述准则。"),
     )
 
 
@@ -165,7 +170,7 @@ def exclusions(w: Writer) -> None:
     ]:
         w.say(
             f"These stages lie outside the boundary: {w.listed(outside).lower()}.",
-            f"{w.listed(outside)}阶段在系统边界之外。",
+            f"{w.listed(outside)}阶段不在系统边界内。",
         )
     if not excluded:
         w.say(

@@ -6,7 +6,7 @@ from carbonline.labeling.labels.render.typeset import width_of
 from carbonline.labeling.reports.document import WIDTH_MM, Table
 
 PADDING_MM = 1.3
-_WORD = re.compile(r"\d{4}-\d\d(?:-\d\d)?|[!-,.-~]+|\S{1,4}")
+_WORD = re.compile(r"\d{4}-\d\d(?:-\d\d)?|[!-,.-~₀-₉²³]+|\S{1,4}")
 _LONGEST_WORD_MM = 30
 
 

@@ -1,6 +1,7 @@
 """DOCX, with real headings, tables and page numbers, so that it can be edited. Figures are pictures."""
 
 import re
+import unicodedata
 from datetime import UTC, datetime, time
 from io import BytesIO
 from typing import Any
@@ -16,12 +17,14 @@ from PIL import Image, ImageDraw
 from carbonline.labeling.labels.render import typeset
 from carbonline.labeling.reports import document as model
 from carbonline.labeling.reports.document import ACCENT, ALARM, INK, MUTED, RULE, TINT, WHITE, WIDTH_MM, Colour
+from carbonline.labeling.reports.notation import LOWERED, RAISED, noted_document
 from carbonline.labeling.reports.render import columns
 
 _PX_PER_MM = 12
 _SIDES = ("top", "left", "bottom", "right", "insideH", "insideV")
 _CENTRE = WD_ALIGN_PARAGRAPH.CENTER
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_SHIFTED = re.compile(f"([{LOWERED}]+|[{RAISED}]+)")
 # name -> size in mm, colour, bold, space before and after in mm
 _STYLES: dict[str, tuple[float, Colour, bool, float, float]] = {
     "Normal": (3.53, INK, False, 0, 2),
@@ -42,7 +45,7 @@ _STYLES: dict[str, tuple[float, Colour, bool, float, float]] = {
 
 
 def docx(document: model.Document) -> bytes:
-    file = python_docx.Document()
+    document, file = noted_document(document), python_docx.Document()
     _set_up(file, document)
     cover = document.cover
     for text, style in (
@@ -79,7 +82,20 @@ def _hex(colour: Colour) -> str:
 
 
 def _paragraph(file: Any, text: str, style: str = "Normal") -> Any:
-    return file.add_paragraph(_plain(text), style)
+    paragraph = file.add_paragraph(style=style)
+    _runs(paragraph, text)
+    return paragraph
+
+
+def _runs(paragraph: Any, text: str) -> list[Any]:
+    """Subscripts and superscripts are formatted digits, as many fonts lack the characters."""
+    runs = []
+    for part in filter(None, _SHIFTED.split(_plain(text))):
+        is_shifted = part[0] in LOWERED + RAISED
+        runs.append(run := paragraph.add_run(unicodedata.normalize("NFKC", part) if is_shifted else part))
+        if is_shifted:
+            setattr(run.font, "subscript" if part[0] in LOWERED else "superscript", True)
+    return runs
 
 
 def _set_up(file: Any, document: model.Document) -> None:
@@ -136,7 +152,7 @@ def _contents(file: Any, document: model.Document) -> None:
             if is_first:
                 _field(entry, r'TOC \o "1-2" \h', close=False)
             link = _element("hyperlink", anchor=f"_Toc{index}")
-            link.append(entry.add_run(block.text).element)
+            link.extend(run.element for run in _runs(entry, block.text))
             entry._p.append(link)
     if entry is not None:
         entry.add_run().element.append(_element("fldChar", fldCharType="end"))
@@ -148,7 +164,7 @@ def _block(file: Any, block: model.Block, index: int) -> None:
             heading = _paragraph(file, text, f"Heading {level}")
             heading.paragraph_format.page_break_before = index == 0
             heading.runs[0].element.addprevious(_element("bookmarkStart", id=index, name=f"_Toc{index}"))
-            heading.runs[0].element.addnext(_element("bookmarkEnd", id=index))
+            heading.runs[-1].element.addnext(_element("bookmarkEnd", id=index))
         case model.Paragraph(text, small, alarm):
             _paragraph(file, text, "Notice" if alarm else "Note" if small else "Normal")
         case model.Points(items):
@@ -203,8 +219,8 @@ def _table(file: Any, table: model.Table) -> Any:
                 paragraph.paragraph_format.keep_with_next = True
             if index in table.numeric:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-            run = paragraph.add_run(_plain(text))
-            run.font.size, run.bold = size, is_head or number in table.strong or None
+            for run in _runs(paragraph, text):
+                run.font.size, run.bold = size, is_head or number in table.strong or None
     return grid
 
 

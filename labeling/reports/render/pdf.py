@@ -13,6 +13,7 @@ from carbonline.labeling.labels.render import typeset
 from carbonline.labeling.labels.render.shapes import MM_PER_INCH, Words
 from carbonline.labeling.reports import document as model
 from carbonline.labeling.reports.document import ACCENT, ALARM, INK, MUTED, RULE, TINT, WIDTH_MM, Colour
+from carbonline.labeling.reports.notation import noted_document
 from carbonline.labeling.reports.render import columns
 
 _LEFT, _TOP, _BOTTOM = 20, 24, 276
@@ -26,6 +27,7 @@ _FAINT: Colour = (244, 248, 246)
 
 
 def pdf(document: model.Document) -> bytes:
+    document = noted_document(document)
     pages = _Pages(document)
     pages.cover()
     headings = [block for block in document.blocks if isinstance(block, model.Heading)]
