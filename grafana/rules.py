@@ -28,7 +28,7 @@ _RULES = (
     _Rule(
         "ended",
         "critical",
-        Text("A declaration has ended", "声明已终止"),
+        Text("A declaration has ended", "声明不再有效"),
         Text("No label is printed for it until it is declared again.", "重新声明之前，不会再为其打印标签。"),
         "products",
         "(urgency = 0)::int",

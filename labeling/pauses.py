@@ -38,7 +38,7 @@ def give_way(conn: Connection, declaration: Declaration) -> None:
     if checks.drop_pause(conn, declaration.id):
         reason = Text(
             f"Declaration {declaration.id} ended or was replaced while these serials waited out a pause.",
-            f"这些序列号在暂停期间等待时，声明 {declaration.id} 已终止或被取代。",
+            f"这些序列号在暂停期间等待时，声明 {declaration.id} 已不再有效。",
         )
         label_events.hold_by_end(conn, declaration.id, reason)
         alerts.acknowledge_kind(conn, declaration.plant_id, declaration.id, PAUSED, SYSTEM)

@@ -13,6 +13,7 @@ Place = tuple[str | int, ...]
 _NUMBER = Text("must be a number", "必须是数字")
 _WHOLE = Text("must be a whole number", "必须是整数")
 _DAY = Text("must be a date such as 2025-08-09", "必须是日期，例如 2025-08-09")
+_MOMENT = Text("must be a time such as 2025-08-09 14:30", "必须是时间，例如 2025-08-09 14:30")
 _TABLE = Text("must be a set of named fields", "必须是由字段组成的对象")
 _YES_NO = Text("must be true or false", "必须是 true 或 false")
 _CAUSES = {
@@ -33,6 +34,8 @@ _CAUSES = {
     **dict.fromkeys(("decimal_parsing", "decimal_type", "float_parsing", "float_type"), _NUMBER),
     **dict.fromkeys(("int_parsing", "int_type", "int_from_float"), _WHOLE),
     **dict.fromkeys(("date_type", "date_parsing", "date_from_datetime_parsing"), _DAY),
+    "date_from_datetime_inexact": _DAY,
+    **dict.fromkeys(("datetime_type", "datetime_parsing", "datetime_from_date_parsing"), _MOMENT),
     **dict.fromkeys(("dict_type", "model_type", "model_attributes_type"), _TABLE),
     **dict.fromkeys(("bool_type", "bool_parsing"), _YES_NO),
 }
@@ -65,8 +68,10 @@ def cause_of(detail: ErrorDetails, model: type[BaseModel]) -> Text:
         return said if isinstance(said, Text) else Text.same(str(said))
     given = shown(detail["input"])
     if cause := _CAUSES.get(kind):
-        return Text(f"{cause.en.format(**context)}, not {given}.", f"{cause.zh.format(**context)}，实际为 {given}。")
-    return Text(f"{detail['msg']}: {given}.", f"取值 {given} 无效（{detail['msg']}）。")
+        choices = str(context.get("expected")).replace("', ", "'、").replace(" or ", " 或 ")
+        chinese = cause.zh.format(**context | {"expected": choices})
+        return Text(f"{cause.en.format(**context)}, not {given}.", f"{chinese}，实际为 {given}。")
+    return Text(f"{detail['msg']}: {given}.", f"取值 {given} 无效，请更正。")
 
 
 def _keys_at(model: type[BaseModel], place: Sequence[str | int]) -> list[str]:

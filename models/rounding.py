@@ -18,12 +18,17 @@ def display(value: float | None, *, limit: float | None = None, grouped: bool = 
     return _written(exact, max(_FIGURES - 1 - exact.adjusted(), 0), None if limit is None else _decimal(limit), grouped)
 
 
-def percent(share: float | None, *, signed: bool = False) -> str:
-    """Two decimals. More where a share would read as a whole or half percent that it is not, as limits are those."""
+def percent(share: float | None, *, signed: bool = False, limit: float | None = None) -> str:
+    """Two decimals. More where a share would read as a limit that it is not.
+
+    Unless `limit` is given, that is any whole or half percent, and for a signed change any multiple of 2.5%.
+    """
     if share is None:
         return "–"
     exact = _decimal(comparable(share)) * 100
-    text = _written(exact, 2, Decimal(round(exact * 2)) / 2 or None, False)
+    step = Decimal("2.5" if signed else "0.5")
+    nearest = _decimal(limit * 100).copy_sign(exact) if limit else round(exact / step) * step
+    text = _written(exact, 2, nearest or None, False)
     return f"{'+' if signed and exact > 0 and text != '0' else ''}{text}%"
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
+from carbonline.models.places import in_chinese
+
 Lang = Literal["zh", "en"]
 
 
@@ -29,7 +31,7 @@ class Text:
         return self.en
 
     def at(self, place: str) -> "Text":
-        return Text(f"{place}: {self.en}", f"{place}：{self.zh}") if place else self
+        return Text(f"{place}: {self.en}", f"{in_chinese(place)}：{self.zh}") if place else self
 
 
 class Refusal(Exception):

@@ -1,12 +1,13 @@
 """The alert outbox."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from psycopg.types.json import Jsonb
 
 from carbonline.models.alerts import Alert, Severity, reminder
+from carbonline.models.naming import rule_text
 from carbonline.models.text import NotFound, Text
 from carbonline.store import audit
 from carbonline.store.database import Connection, Statements, scalar
@@ -39,8 +40,17 @@ class Raised(NamedTuple):
 
 def record(conn: Connection, plant_id: str, alert: Alert) -> bool:
     """Add an alert in the transaction of its cause. False if its key was recorded before."""
+    rule = rules_to_name(conn, plant_id, alert.declaration).get(alert.declaration) if alert.declaration else None
+    if rule and not alert.title.en.endswith(rule.en):
+        alert = replace(alert, title=Text.join([alert.title, rule], " · ", " · "))
     values = [plant_id, alert.key, alert.kind, alert.severity, alert.product, alert.declaration, Jsonb(asdict(alert))]
     return conn.execute(_SQL.record, values).rowcount == 1
+
+
+def rules_to_name(conn: Connection, plant_id: str, declaration_id: str | None = None) -> dict[str, Text]:
+    """By declaration, for the products that are declared under several rules, whose alerts would look alike."""
+    rows = conn.execute(_SQL.rules_to_name, {"plant": plant_id, "id": declaration_id})
+    return {name: rule_text(rule) for name, rule in rows}
 
 
 def page(

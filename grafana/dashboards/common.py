@@ -50,7 +50,7 @@ def share(en: str, zh: str) -> Column:
 
 
 MATCHED_EFFECT = share("Matched effect", "匹配后影响")
-MARGIN = share("Margin", "容差")
+MARGIN = share("Margin", "时间差容差")
 
 
 def amount(en: str, zh: str) -> Column:

@@ -11,7 +11,7 @@ _PRODUCT_LINK = (
 )
 _COUNTS = (
     (Column(Text("Valid", "声明有效")), "status = 'valid'"),
-    (Column(Text("Ended", "声明已终止"), steps=BAD_FROM_ONE), "urgency = 0"),
+    (Column(Text("Ended", "声明不再有效"), steps=BAD_FROM_ONE), "urgency = 0"),
     (Column(Text("Labels paused", "暂停签发"), steps=BAD_FROM_ONE), "paused"),
     (Column(Text("Need attention", "需要关注"), steps=ODD_FROM_ONE), "urgency = 1"),
     (Column(Text("Expiring in 90 days", "90 天内到期"), steps=ODD_FROM_ONE), "days_to_expiry <= 90"),

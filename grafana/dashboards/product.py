@@ -17,7 +17,7 @@ _SERIES = {
 _BAND = Text(
     "These are the figures as booked, so a crossing is no verdict. Drift is judged on the matched effect less its"
     " margin, for the year or for single months, and without factor updates.",
-    "图中为按入账计算的数值，越过限值线不等于声明失效。偏离按匹配后影响扣除容差判定（滚动一年或单月），且不含排放因子更新的影响。",
+    "图中为按入账计算的数值，越过限值线不等于声明失效。偏离按匹配后影响扣除时间差容差判定（滚动一年或单月），且不含排放因子更新的影响。",
 )
 _FIGURES = (
     (common.STATUS_OR_PAUSE, common.STATUS),

@@ -38,7 +38,7 @@ class Taken:
         if not self.factors:
             return Text(
                 f"{self.upstream} has ended. Declarations that rest on it are warned.",
-                f"{self.upstream} 已终止，以其为依据的声明将收到预警。",
+                f"{self.upstream} 已不再有效，以其为依据的声明将收到预警。",
             )
         first = self.factors[0]
         value, term = f"{display(first.value)} {first.unit}", f"{first.valid_from} – {first.valid_until}"

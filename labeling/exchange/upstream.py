@@ -120,7 +120,7 @@ def findings(conn: Connection, declaration: Declaration, day: date) -> list[Find
             Finding(
                 CODE,
                 ended.id,
-                Text(f"{product}: a supplier's result has ended", f"{product}：供应商的碳足迹结果已终止"),
+                Text(f"{product}: a supplier's result has ended", f"{product}：供应商的碳足迹结果已不再有效"),
                 Text(
                     f"The factor of {factor.item} rests{through.en} on {name.en} ({ended.id}), which is"
                     f" {ended.state.en} since {ended.since}.",

@@ -44,4 +44,4 @@ def _opened(result: Footprint, plant: Plant, inside: Path) -> Iterator[Sequence[
 
 def _row(result: Footprint, name: Text, mark: Text | None, value: float, depth: int = 0) -> Sequence[object]:
     marked = Text(f"{name.en} ({mark.en})", f"{name.zh}（{mark.zh}）") if mark else name
-    return "  " * depth + words(marked), display(value), f"{value / result.value:.1%}" if result.value else ""
+    return "  " * depth + words(marked), display(value), f"{value / result.value:z.1%}" if result.value else ""

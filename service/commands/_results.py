@@ -28,7 +28,7 @@ _SHARE = Text("Share", "占比")
 
 def print_footprint(result: Footprint, rule: Rule, name: Text, plant: Plant) -> None:
     def row(label: object, value: float) -> Sequence[object]:
-        return label, display(value), f"{value / result.value:.1%}" if result.value else ""
+        return label, display(value), f"{value / result.value:z.1%}" if result.value else ""
 
     units = display(result.functional_units, grouped=True)
     say(f"{result.product} ({words(name)}), {rule.id}, {result.period}")

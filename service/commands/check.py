@@ -88,7 +88,7 @@ def _print_matching(looks: list[Look]) -> None:
         ("Product", "产品"),
         ("Rule", "规则"),
         ("Matched effect", "匹配后影响"),
-        ("Margin", "容差"),
+        ("Margin", "时间差容差"),
         ("Limit down", "下降限值"),
         ("Limit up", "上升限值"),
     ]

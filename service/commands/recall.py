@@ -45,7 +45,7 @@ def _last_ended(conn: Connection, plant: Plant, product: str) -> str:
         raise Refusal(
             Text(
                 f"No declaration of {product} has a recorded end, so there is nothing to recall.",
-                f"{product} 没有已终止的声明，无需召回。",
+                f"{product} 没有不再有效的声明，无需召回。",
             )
         )
     return min(ended, key=lambda state: state.status == "superseded").id

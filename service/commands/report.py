@@ -135,7 +135,7 @@ def _write_bundle(bundle: "Bundle", out: Path, as_json: bool) -> None:
         say(
             Text(
                 f"Reports: {count}. Drafts among them: {drafts}. Of declarations that have ended: {ended}.",
-                f"共 {count} 份报告，其中草稿 {drafts} 份，声明已终止的 {ended} 份。",
+                f"共 {count} 份报告，其中草稿 {drafts} 份，声明不再有效的 {ended} 份。",
             )
         )
         for entry in bundle.entries:

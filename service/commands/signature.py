@@ -40,7 +40,10 @@ def check(
     if d.get("example"):
         say(Text("It is example data.", "这是示例数据。"))
     say(
-        Text("It may have ended since: the scan page shows its status now.", "声明此后可能已终止，现状以扫码页面为准。")
+        Text(
+            "It may have ended since: the scan page shows its status now.",
+            "声明此后可能已不再有效，现状以扫码页面为准。",
+        )
     )
 
 

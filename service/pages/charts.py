@@ -16,6 +16,7 @@ from carbonline.store.history import Point
 _MOST_PROBES = 100
 _MOST_STEPS = 5  # of each kind in a waterfall
 _BOOKED_REACH = 0.1  # beyond the limits and the judged line, as a share of them
+_LABEL_HEIGHT = 7  # percent of the lowest chart
 _NOISE = 1e-7  # as a share of the declared value
 
 
@@ -145,6 +146,19 @@ class Timeline:
         chosen = self.points[:: -math.ceil(len(self.points) / _MOST_PROBES) or 1][::-1]
         edges = [0, *((self.at(one) + self.at(other)) / 2 for one, other in pairwise(chosen)), 100]
         return [(round(a, 2), round(b - a, 2), point) for (a, b), point in zip(pairwise(edges), chosen, strict=False)]
+
+    @property
+    def edge_labels(self) -> list[tuple[float, float, str]]:
+        """The latest band's figures, each with its height and kind. A limit's gives way to the declared value's."""
+        labels = []
+        for band in self.bands[:1]:
+            labels.append((middle := self.scale.y(band.value), band.value, "declared"))
+            for limit in (band.low, band.high):
+                if limit is not None:
+                    away = self.scale.y(limit) - middle
+                    height = middle + math.copysign(max(abs(away), _LABEL_HEIGHT), band.value - limit)
+                    labels.append((round(height, 2), limit, "limit"))
+        return labels
 
     @property
     def ticks(self) -> list[tuple[float, str]]:

@@ -11,9 +11,14 @@ from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from carbonline.models.alerts import SEVERITY_NAMES
+from carbonline.models.naming import clause_text, rule_text, unit_text
+from carbonline.models.people import ROLE_NAMES
+from carbonline.models.places import in_chinese
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules import RULES, names
 from carbonline.models.text import Lang, Text
+from carbonline.service.pages.evidence import attached
+from carbonline.service.pages.factor_versions import factor_version
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -68,12 +73,21 @@ def environment(lang: Lang) -> Environment:
         finalize=lambda value: value(lang) if isinstance(value, Text) else "" if value is None else value,
     )
     found.filters.update(display=display, percent=percent, grouped=grouped, signed=signed, tenths=tenths)
+    found.filters.update(
+        unit=lambda unit: unit_text(unit)(lang) if unit else "",
+        rule=lambda rule: rule_text(rule)(lang),
+        clause=lambda cited: clause_text(cited)(lang) if cited else "",
+        field=lambda name: Text(name, in_chinese(name))(lang),
+    )
     found.globals.update(
         lang=lang,
         t=lambda en, zh: Text(en, zh)(lang),
         static=_static_url,
         names=names,
         rules=RULES,
+        role_names=ROLE_NAMES,
+        attached=attached,
+        factor_version=factor_version,
         severities=SEVERITY_NAMES,
     )
     return found

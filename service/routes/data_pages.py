@@ -82,7 +82,9 @@ def alerts_page(
             chosen: dict[str, Any] = {"product": product, "unacknowledged": show == "open", "severity": severity}
             rows = alerts.page(conn, plant_id, **chosen, limit=_ROWS, offset=offset)
             total = alerts.count(conn, plant_id, **chosen)
-    return visit.render("alerts.html", rows=rows, show=show, product=product, paging=(total, _ROWS, offset))
+        named = alerts.rules_to_name(conn, plant_id)
+    paging = total, _ROWS, offset
+    return visit.render("alerts.html", rows=rows, rules_to_name=named, show=show, product=product, paging=paging)
 
 
 @router.post("/alerts/{number}/acknowledge")

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, FastAPI, Form, Response, UploadFile
+from fastapi import APIRouter, Form, Response, UploadFile
 
 from carbonline.labeling.evidence import attaching, sentences
 from carbonline.models.attachments import KINDS, Kind, Target
 from carbonline.models.text import Refusal
-from carbonline.service.pages.evidence import MOST_BODY_BYTES, attached, uploads_of
+from carbonline.service.pages.evidence import MOST_BODY_BYTES, uploads_of
 from carbonline.service.pages.visit import Managing, Viewing, local_path
 from carbonline.service.web import Number, Offset, OrBlank
 from carbonline.store import attachments, declarations
@@ -17,10 +17,6 @@ BODY_LIMITS = {"/evidence": MOST_BODY_BYTES}
 
 _ROWS = 50
 _Field = Annotated[str, Form()]
-
-
-def install(app: FastAPI) -> None:
-    app.state.attached = attached
 
 
 @router.get("/evidence")

@@ -15,6 +15,7 @@ from carbonline.service.pages.visit import Viewing, Visit
 from carbonline.service.web import Offset, OrBlank, Word
 from carbonline.store import alerts, events, factors, history, quarantine
 from carbonline.store.database import Connection
+from carbonline.store.tokens import allows
 
 router = APIRouter(include_in_schema=False)
 
@@ -58,7 +59,7 @@ def overview_page(
             "others": [
                 (other, overview.counts(overview.rows_of(conn, other)))
                 for other, role in visit.logins
-                if other.id != visit.plant.id and role in ("view", "admin")
+                if other.id != visit.plant.id and allows(role, ("view",))
             ],
             "quarantined": quarantine.count(conn, visit.plant.id),
             "unacknowledged": alerts.count(conn, visit.plant.id, unacknowledged=True),

@@ -12,6 +12,7 @@ from carbonline.labeling.reports.subject import subject_of as report_subject
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.visit import Managing, Viewing, Visit
+from carbonline.service.plant_forms.telling import place_name
 
 router = APIRouter(include_in_schema=False)
 _Field = Annotated[str, Form()]
@@ -35,9 +36,15 @@ def _reports(visit: Visit, product: str, rule: str | None, refused: tuple[Text, 
         except Refusal as refusal:
             reasons = refusal.reasons
     lacking = list(export.lacking(plant, product, subject.spec.piece_mass_kg))
-    context = {"blanks": blanks, "reasons": reasons, "lacking": lacking, "supplied": taken, "items": items}
+    context = {"blanks": _named(blanks), "reasons": reasons, "lacking": lacking, "supplied": taken, "items": items}
     status = 409 if refused else 200
     return visit.render("reports.html", status, subject=subject, refused=refused, form=form, **context)
+
+
+def _named(blanks: tuple[str, ...]) -> list[tuple[Text, tuple[str, ...]]]:
+    """Each blank's name, and the form that holds it. A product's or an item's id may have dots."""
+    places = [(*owner.split(".", 2), key) for owner, _, key in (blank.rpartition(".") for blank in blanks)]
+    return [(place_name(place), place[:-1]) for place in places]
 
 
 @router.post("/reports/{product:path}")

@@ -2,6 +2,11 @@
 INSERT INTO alerts (plant_id, key, kind, severity, product, declaration, content) VALUES (%s, %s, %s, %s, %s, %s, %s)
 ON CONFLICT (plant_id, key) DO NOTHING;
 
+-- name: rules_to_name
+SELECT id, rule FROM declarations d
+WHERE plant_id = %(plant)s AND id = coalesce(%(id)s, id) AND EXISTS (
+    SELECT FROM declarations o WHERE (o.plant_id, o.product) = (d.plant_id, d.product) AND o.rule <> d.rule);
+
 -- name: page
 SELECT id, content, raised_at, acknowledged_at, acknowledged_by FROM alerts
 WHERE plant_id = %(plant)s AND (%(product)s::text IS NULL OR product = %(product)s)

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from carbonline.models.alerts import SEVERITY_NAMES
+from carbonline.models.naming import clause_text
 from carbonline.models.pauses import PAUSED
 from carbonline.models.plant import Plant
 from carbonline.models.text import Lang, Text, one_line
@@ -72,7 +73,11 @@ class Message:
             ("Product", "产品"): f"{alert.product} · {name}" if name else alert.product,
             ("Declaration", "声明"): alert.declaration,
             ("What happened", "情况"): alert.detail(lang),
-            ("Clause", "依据条款"): alert.clause or (_OWN_LIMIT(lang) if is_end else None),
+            ("Clause", "依据条款"): clause_text(alert.clause)(lang)
+            if alert.clause
+            else _OWN_LIMIT(lang)
+            if is_end
+            else None,
             ("Main causes", "主要原因"): causes(lang),
             ("Labels affected", "涉及标签"): self._labels()(lang),
             ("What to do", "处理建议"): alert.action(lang),

@@ -22,7 +22,11 @@ def viewer(shared):
 def test_the_reports_tab_leads_to_its_downloads(viewer, shared):
     page = viewer.get("/reports/M?rule=pv-lifecycle").text
     declaration = shared[2]["pv-lifecycle"].id
-    assert f'<option value="{declaration}">' in page and "report.phone" in page
+    assert (
+        f'<option value="{declaration}">' in page
+        and "/settings/edit?plant=main&amp;at=report" in page
+        and "report.phone" not in page
+    )
     [action] = re.findall(r'action="(/v1/[^"]+)"', page)
     answer = viewer.get(action, params={"format": "docx", "lang": "en", "public": "true", "declaration": declaration})
     assert answer.headers["content-disposition"] == f'attachment; filename="M-{declaration}-public-en.docx"'

@@ -1,0 +1,117 @@
+"""What a reader sees: one word for one thing, no raw ids, and figures that agree with what stands beside them."""
+
+import html
+import re
+from datetime import date
+
+import pytest
+from pydantic import ValidationError
+
+from carbonline.labeling.declarations import withdraw
+from carbonline.models.admission import parse_event
+from carbonline.models.alerts import Finding, reminder
+from carbonline.models.events import EVENT_TYPES
+from carbonline.models.mistakes import explain
+from carbonline.models.naming import clause_text, unit_text
+from carbonline.models.periods import Period
+from carbonline.models.rounding import percent
+from carbonline.models.text import Refusal, Text
+from carbonline.service.pages.charts import Band, Timeline
+from carbonline.service.pages.factor_versions import own_versions
+from carbonline.service.pages.templating import environment, tenths
+from carbonline.store import alerts, findings
+from carbonline.store.history import Point
+from carbonline.streams.monitor import catch_up
+from tests.reports import works
+from tests.support.api import client_as
+from tests.support.plants import factor
+
+
+def words_of(page):
+    return html.unescape(re.sub(r"<[^>]*>", " ", page))
+
+
+def standing(lang="en"):
+    return environment(lang).get_template("standing.html").make_module({"visit": None})
+
+
+def test_a_product_under_two_rules_in_chinese(database):
+    plant, declared = works.build(database, rules=["pv-export", "pv-lifecycle"])
+    warning = Finding("near_limit", "", *[Text("M: near", "M：接近限值")] * 3, clause="pv-export 6.2")
+    with database.transaction() as conn:
+        for rule, one in declared.items():
+            findings.sync(conn, "main", f"test/{rule}", [warning], product="M", declaration=one.id)
+        first = alerts.page(conn, "main")[-1].alert
+        alerts.record(conn, "main", reminder(first, 4))
+        titles = [raised.alert.title.zh for raised in alerts.page(conn, "main")]
+    both = ["M：接近限值 · 光伏组件（全生命周期）", "M：接近限值 · 出口光伏组件"]
+    assert titles == [f"已 4 小时无人确认：{both[1]}", *both]
+    browser = client_as(database, "manager")
+    assert re.findall(r"<h3>(.*?)</h3>", browser.get("/alerts?show=warnings&lang=zh").text) == both
+
+    with database.transaction() as conn:
+        withdraw(conn, plant, declared["pv-export"].id, "停产", "test")
+    catch_up(database)
+    for path in ("/?", "/wall?", "/alerts?", "/products/M?", "/declare/M?", "/reports/M?", "/evidence?"):
+        page = words_of(browser.get(f"{path}lang=zh").text)
+        assert "Carbonline" in page and not re.findall(r"pv-export|pv-lifecycle|\bpiece\b|report\.\w+", page), path
+    for path in ("/products/M", f"/d/{declared['pv-export'].id}"):
+        page = words_of(browser.get(f"{path}?lang=zh", headers={"Accept": "text/html"}).text)
+        assert "已撤回" in page and "有效期至" not in page, path
+    assert "有效期至" in browser.get("/products/M?lang=zh&rule=pv-lifecycle").text
+
+
+def test_the_headroom_bar_empties_as_headroom_shrinks():
+    widths = [re.search(r'<rect width="([\d.]+)%', standing().gauge(used, False))[1] for used in (0, 0.3, 0.9, 1.25)]
+    assert list(map(float, widths)) == [100, 70, 10, 0]
+    assert "bad" not in standing().gauge(1.25, False) and "bad" in standing().gauge(1.25, True)
+
+
+def test_an_effect_gets_more_decimals_only_beside_its_limit():
+    effect = standing().effect
+    assert [effect(share, 0.05, 0.05) for share in (0.06996, 0.07, 0.04996, -0.05004)] == [
+        "+7%",
+        "+7%",
+        "+4.996%",
+        "-5.004%",
+    ]
+    assert (effect(0.06996, 0.05, 0.07), percent(0.06996, signed=True)) == ("+6.996%", "+7%")
+    assert [effect(-1e-6, 0.05, 0.05), tenths(-1e-4), tenths(-1e-4, signed=True), percent(-0.0)] == ["0%"] * 4
+
+
+def test_a_limits_label_keeps_clear_of_the_declared_values():
+    days = Period(date(2025, 1, 1), date(2025, 1, 10))
+    points = [Point(date(2025, 1, day), value, True, {}) for day, value in ((1, 0), (2, 500))]
+    chart = Timeline.of(days, points, [Band(days, 100, 95, 200)], is_monthly=False)
+    assert chart.edge_labels == [(80, 100, "declared"), (87, 95, "limit"), (60, 200, "limit")]
+
+
+def test_a_factors_versions_are_counted_within_its_item():
+    rows = [factor(item, 1, "kgCO2e/kg") for item in ("steel", "glass", "steel")]
+    assert own_versions([*rows, factor("steel", 1, "kgCO2e/kg", supplier="Acme")]) == [1, 1, 2, 1]
+
+
+def test_a_mistake_is_placed_in_the_readers_language():
+    with pytest.raises(Refusal) as refused:
+        parse_event({"id": "1", "type": "production", "time": "2025-03-05", "quantity": 1, "unit": "piece"})
+    said = refused.value.text.at("产量.xlsx [一月] row 2")
+    assert said.zh == "产量.xlsx [一月] 第 2 行：产品：为必填项，请补充。"
+    assert said.en == "产量.xlsx [一月] row 2: product: is required. Add it."
+    places = ("legs[2].mode", "products.M1.unit", "row", "my time")
+    assert [Text("", "").at(place).zh for place in places] == [
+        "第 2 段运输的运输方式：",
+        "products.M1.unit：",
+        "row：",
+        "my time：",
+    ]
+    with pytest.raises(ValidationError) as invalid:
+        EVENT_TYPES["shipment"].model_validate({"direction": "up"})
+    [choice] = [one.zh for one in explain(invalid.value, EVENT_TYPES["shipment"]) if one.en.startswith("direction")]
+    assert choice.startswith("运输方向：必须是 '") and " 或 " in choice and " or " not in choice
+
+
+def test_units_and_clauses_have_names():
+    units = [unit_text(unit).zh for unit in ("piece", "kgCO2e/piece", "万piece", "roll", "kWh")]
+    assert units == ["件", "kgCO2e/件", "万件", "卷", "kWh"]
+    assert clause_text("led-luminaire 9.1") == Text("LED luminaires, clause 9.1", "LED 灯具标准第 9.1 条")
+    assert clause_text("glass-insulator 9").zh == "玻璃绝缘子标准第 9 章"
