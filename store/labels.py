@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypedDict
+
+from psycopg.types.json import Jsonb
 
 from carbonline.models.events import Production, Shipment
 from carbonline.models.postings import Timed
@@ -10,6 +12,16 @@ from carbonline.store.columns import column
 from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("labels")
+
+
+Kind = Literal["piece", "carton", "pallet"]
+
+
+class Share(TypedDict):
+    """The pieces of a pack that were labelled under one declaration."""
+
+    declaration: str
+    serials: list[str]
 
 
 class Label(NamedTuple):
@@ -21,12 +33,27 @@ class Label(NamedTuple):
     batch: str
     link: str
     low_carbon: bool
-    pieces: int | None  # of a pallet
+    pieces: int | None  # of a carton or a pallet
     total_kgco2e: float | None
     contents: list[str]
     issued_at: datetime
     issued_on: date
     issued_by: str
+    is_carton: bool = False
+    cartons: Sequence[str] = ()  # on a pallet; `contents` has their pieces
+    shares: Sequence[Share] = ()  # oldest first; empty unless there are several
+
+    @property
+    def name(self) -> str:
+        return self.serial or self.batch
+
+    @property
+    def kind(self) -> Kind:
+        return "piece" if self.pieces is None else "carton" if self.is_carton else "pallet"
+
+    @property
+    def declarations(self) -> list[str]:
+        return [share["declaration"] for share in self.shares] or [self.declaration]
 
     def summary(self, public_url: str | None, reprints: int) -> dict[str, object]:
         told = {name: value for name, value in self._asdict().items() if name not in ("id", "plant_id", "link")}
@@ -50,7 +77,8 @@ def add(conn: Connection, new: Sequence[Label]) -> list[Label]:
     if not new:
         return []
     names = {"serials": column(label.serial for label in new), "links": column(label.link for label in new)}
-    ids: dict[str, int] = dict(conn.execute(_SQL.add, new[0]._asdict() | names).fetchall())
+    lists = {"cartons": list(new[0].cartons), "shares": Jsonb(new[0].shares)}
+    ids: dict[str, int] = dict(conn.execute(_SQL.add, new[0]._asdict() | names | lists).fetchall())
     return [label._replace(id=ids[label.link]) for label in new if label.link in ids]
 
 
@@ -72,6 +100,10 @@ def by_link(conn: Connection, link: str) -> Label | None:
 def by_serial(conn: Connection, plant_id: str, product: str, serials: Collection[str]) -> dict[str, Label]:
     found = (Label(*row) for row in conn.execute(_SQL.by_serial, [column(serials), plant_id, product]))
     return {label.serial: label for label in found} if serials else {}
+
+
+def in_any_product(conn: Connection, plant_id: str, products: Collection[str], serial: str) -> list[Label]:
+    return [Label(*row) for row in conn.execute(_SQL.in_any_product, [column(products), plant_id, serial])]
 
 
 def of_batch(conn: Connection, plant_id: str, product: str, batch: str) -> Label | None:
@@ -118,12 +150,13 @@ def add_sightings(conn: Connection, plant_id: str, timed: Timed, event: Producti
 
 
 def issued_since(conn: Connection, plant_id: str, declaration: str, since: date) -> list[tuple[Label, int]]:
-    """Each with the number of its reprints."""
-    return [(Label(*row[:-1]), row[-1]) for row in conn.execute(_SQL.issued_since, [plant_id, declaration, since])]
+    """Each with the number of its reprints. A pack counts where any of its pieces is under the declaration."""
+    values = {"plant": plant_id, "declaration": declaration, "since": since}
+    return [(Label(*row[:-1]), row[-1]) for row in conn.execute(_SQL.issued_since, values)]
 
 
 def pallets_by_piece(conn: Connection, plant_id: str, product: str) -> dict[str, str]:
-    """A piece that was repacked is on its latest pallet."""
+    """A piece that was repacked is on its latest pallet. One in a carton that is on no pallet has its carton."""
     return {piece: pallet for pallet, pieces in conn.execute(_SQL.pallets, [plant_id, product]) for piece in pieces}
 
 

@@ -12,6 +12,7 @@ from carbonline.models.declaration import Assurance, End
 from carbonline.models.rules import Rule
 from carbonline.models.text import Text
 from carbonline.store.database import Connection, Statements
+from carbonline.store.labels import Share
 
 _SQL = Statements("scan")
 
@@ -57,6 +58,11 @@ class PublicLabel(NamedTuple):
     total_kgco2e: float | None
     contents: list[str]
     issued_on: date
+    link: str
+    is_carton: bool
+    shares: list[Share]
+    voided_on: date | None
+    void_serials: list[str]  # among its contents
 
 
 @cache

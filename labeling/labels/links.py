@@ -10,6 +10,8 @@ MAX_LABELS = 10_000
 MAX_LENGTH = 40
 _GS1_LENGTH = 20
 _GS1_CHARACTER = re.compile(r"[!\"%-?A-Z_a-z]")  # GS1's character set 82
+# A Chinese input method turns :// into ：、、, and a scanner set to another keyboard layout into other signs.
+_ADDRESS = re.compile(r"://|^https?\W{2}|^www[.。]", re.IGNORECASE)
 _CODE_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 CODE_LENGTH = 12  # 60 random bits, so that nobody can count a plant's output by trying links
 
@@ -30,15 +32,27 @@ def link_in(raw_path: str) -> tuple[str, int] | None:
     if found := re.search(r"/01/(\d{8,14})(?:/10/([^/]+))?(?:/21/([^/]+))?/?$", raw_path, re.ASCII):
         gtin, batch, serial = (unquote(part or "") for part in found.groups())
         return new_link(gtin.zfill(14), serial, batch), found[0].count("/")
+    if found := re.search(r"/(00/\d{18})/?$", raw_path, re.ASCII):
+        return found[1], found[0].count("/")
     if found := re.search(r"/c/(\w+)/?$", raw_path, re.ASCII):
         return f"c/{found[1].upper()}", found[0].count("/")
     return None
 
 
+def is_sscc_link(link: str) -> bool:
+    return link.startswith("00/")
+
+
+def is_address(code: str) -> bool:
+    return _ADDRESS.search(code) is not None
+
+
 def objection(kind: Text, name: str, *, in_gs1_link: bool) -> Text | None:
     """Why this serial or batch cannot be used."""
     longest = _GS1_LENGTH if in_gs1_link else MAX_LENGTH
-    if not 1 <= len(name) <= longest:
+    if is_address(name):
+        cause = Text("is a web address. Use the number itself.", "是网址，请改用编号本身。")
+    elif not 1 <= len(name) <= longest:
         why = Text(" in a GS1 link", "在 GS1 链接中") if in_gs1_link else Text.same("")
         cause = Text(f"must have 1 to {longest} characters{why.en}.", f"{why.zh}须为 1 至 {longest} 个字符。")
     elif not name.isprintable() or name != name.strip():

@@ -11,32 +11,48 @@ from carbonline.models.plant import Plant
 from carbonline.models.plant.labels import LabelLanguage, Layout
 from carbonline.models.plant.printers import Printer
 from carbonline.models.text import NotFound, Refusal, Text, shown, unknown
+from carbonline.store.labels import Kind
 
 MOST_REASONS = 10
 _MOST_PIECES = 1_000_000
-_PALLET = Text("pallet", "托盘号")
+KINDS: dict[Kind, Text] = {
+    "piece": Text("piece", "单件"),
+    "carton": Text("carton", "包装箱"),
+    "pallet": Text("pallet", "托盘"),
+}
 
 
 @dataclass(frozen=True)
 class Order:
-    """A label for each serial; or one for a pallet that holds the serials; or, with neither, one for the batch."""
+    """A label for each serial; or one for a pack that holds the serials; or, with neither, one for the batch."""
 
     product: str
     serials: Sequence[str] = ()
     batch: str | None = None
     pallet: str | None = None
-    pieces: int | None = None  # on a pallet whose pieces have no serials
+    pieces: int | None = None  # in a pack whose pieces have no serials
     rule: str | None = None
     layout: Layout | None = None
     language: LabelLanguage | None = None
     dpi: int | None = None
     printer: str | None = None
     format: Format | None = None  # of the file that the caller will ask for
+    carton: str | None = None
+    open_pack: int | None = None  # that this order closes
+
+    @property
+    def pack(self) -> str | None:
+        """The number of the pallet or the carton."""
+        return self.carton if self.pallet is None else self.pallet
+
+    @property
+    def kind(self) -> Kind:
+        return "piece" if self.pack is None else "carton" if self.pallet is None else "pallet"
 
     @property
     def names(self) -> Sequence[str]:
         """The serial on each label. A batch's label has an empty one."""
-        return [self.pallet] if self.pallet is not None else self.serials or [""]
+        return [self.pack] if self.pack is not None else self.serials or [""]
 
 
 def printer_of(plant: Plant, name: str) -> Printer:
@@ -47,7 +63,11 @@ def printer_of(plant: Plant, name: str) -> Printer:
 
 def layout_of(plant: Plant, order: Order) -> Layout:
     loaded = printer_of(plant, order.printer).layout if order.printer is not None else None
-    layout = order.layout or ("pallet" if order.pallet is not None else loaded or plant.label.layout)
+    layout = order.layout or (loaded or plant.label.layout if order.kind == "piece" else order.kind)
+    if order.kind == "carton" and layout != "carton":
+        raise Refusal(
+            Text("A carton takes the carton layout. Leave the layout out.", "包装箱只能使用外箱版式，请不要指定版式。")
+        )
     if (layout == "pallet") != (order.pallet is not None):
         raise Refusal(
             Text(
@@ -73,24 +93,29 @@ def check_order(plant: Plant, order: Order) -> None:
 
 
 def _objections(order: Order, has_gtin: bool) -> Iterator[Text | None]:
-    if order.pallet is None:
+    kind = KINDS[order.kind]
+    if order.pack is None:
         if not order.serials and order.batch is None:
             yield Text("Name a serial, a batch or a pallet.", "请指定序列号、批次或托盘号。")
         if order.pieces is not None:
-            yield Text("Only a pallet has a count of pieces. Name the pallet.", "只有托盘才有件数，请填写托盘号。")
+            yield Text(
+                "Only a pallet or a carton has a count of pieces. Name it.", "只有托盘和包装箱才有件数，请填写其编号。"
+            )
+    elif order.pallet is not None and order.carton is not None:
+        yield Text("One label is for a pallet or for a carton. Name one of them.", "托盘号和箱号只能填写其一。")
     else:
-        yield links.objection(_PALLET, order.pallet, in_gs1_link=has_gtin)
+        yield links.objection(kind, order.pack, in_gs1_link=has_gtin)
         if order.serials and order.pieces not in (None, len(order.serials)):
             yield Text(
-                f"The pallet lists {len(order.serials)} serials for {order.pieces} pieces. Correct one of them.",
-                f"托盘列出了 {len(order.serials)} 个序列号，件数却为 {order.pieces}。请更正。",
+                f"The {kind.en} lists {len(order.serials)} serials for {order.pieces} pieces. Correct one of them.",
+                f"{kind.zh}列出了 {len(order.serials)} 个序列号，件数却为 {order.pieces}。请更正。",
             )
         elif order.pieces is not None and not 1 <= order.pieces <= _MOST_PIECES:
-            yield Text(f"A pallet holds 1 to {_MOST_PIECES:,} pieces.", f"托盘件数须为 1 至 {_MOST_PIECES:,}。")
+            yield Text(f"A {kind.en} holds 1 to {_MOST_PIECES:,} pieces.", f"{kind.zh}件数须为 1 至 {_MOST_PIECES:,}。")
     if order.batch is not None:
         yield links.objection(links.BATCH, order.batch, in_gs1_link=has_gtin and order.names == [""])
-    for serial, times in Counter([*order.serials, *filter(None, [order.pallet])]).items():
-        if serial != order.pallet:
+    for serial, times in Counter([*order.serials, *filter(None, [order.pack])]).items():
+        if serial != order.pack:
             yield links.objection(links.SERIAL, serial, in_gs1_link=has_gtin)
         if times > 1:
             name = shown(serial)

@@ -19,7 +19,7 @@ _SPECIMEN_PIECES = 36
 def preview(conn: Connection, plant: Plant, look: Look, order: Order | None = None) -> bytes:
     """A label marked as a specimen, whose code opens the declaration's page. The order gives its form."""
     declaration, order = look.declaration, order or Order(look.declaration.product)
-    layout = order.layout or ("pallet" if order.pallet else None)
+    layout = order.layout or (None if order.kind == "piece" else order.kind)
     style = style_of(conn, plant, declaration.product, look.day, layout, order.language, order.dpi)
     marking = Marking(declaration_url(plant, declaration.id) or "https://example.invalid/specimen", "SPECIMEN")
     if style.layout == "pallet":

@@ -24,7 +24,8 @@ def resend(conn: Connection, plant: Plant, ids: list[int], actor: str, printer: 
     """Queue again, as reprints, jobs that were refused or whose fate is unknown. Returns the new jobs."""
     jobs, queued = _settle(conn, plant.id, ids, ("unknown", "refused"), "resent", actor), []
     for job in jobs:
-        if ended := declarations.get(conn, plant.id, job.declaration).how_it_ended:
+        standing = declarations.get(conn, plant.id, job.declaration)
+        if standing.status != "superseded" and (ended := standing.how_it_ended):
             raise Refusal(Text.join([ended, Text("Dismiss the job.", "请关闭该任务。")]).at(str(job.id)))
         name = printer or job.printer
         printer_of(plant, name)

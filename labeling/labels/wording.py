@@ -1,8 +1,10 @@
 """From a declaration and a recorded label to what is drawn."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
-from carbonline.labeling.labels import artwork
+from carbonline.labeling.labels import artwork, links
 from carbonline.labeling.labels.render.content import Claim, Marking, Style
 from carbonline.models.declaration import Declaration
 from carbonline.models.periods import Period, window
@@ -13,6 +15,9 @@ from carbonline.models.rules.names import ASSURANCES
 from carbonline.models.text import Refusal, Text
 from carbonline.store.database import Connection
 from carbonline.store.labels import Label
+
+VOID = Text("Void", "已作废")
+_DIFFERS = Text("Differs by piece", "各件不同")
 
 
 def claim_of(plant: Plant, declaration: Declaration, low_carbon: bool) -> Claim:
@@ -33,6 +38,25 @@ def claim_of(plant: Plant, declaration: Declaration, low_carbon: bool) -> Claim:
         low_carbon=low_carbon,
         example=d.example or plant.site.example,
         from_production_start=begins_with_production(d.period),
+    )
+
+
+def mixed_claim(plant: Plant, counts: Sequence[tuple[Declaration, int]], low_carbon: bool) -> Claim:
+    """For a pack whose pieces are under several declarations, oldest first. It says only what is true of them all."""
+    claims = [claim_of(plant, declaration, low_carbon) for declaration, _ in counts]
+    newest, values = claims[-1], sorted(declaration.value for declaration, _ in counts)
+    if len({(one.assurance, one.assurance_body, one.assurance_number) for one in claims}) > 1:
+        newest = replace(newest, assurance=_DIFFERS, assurance_body="", assurance_number="")
+    return replace(
+        newest,
+        value="–".join(dict.fromkeys(map(display, (values[0], values[-1])))),
+        shares=" + ".join(f"{pieces} × {display(declaration.value)}" for declaration, pieces in counts),
+        boundary=newest.boundary if len({one.boundary for one in claims}) == 1 else _DIFFERS,
+        standard=newest.standard if len({one.standard for one in claims}) == 1 else _DIFFERS,
+        period=(min(one.period[0] for one in claims), max(one.period[1] for one in claims)),
+        valid_until=min(one.valid_until for one in claims),
+        example=any(one.example for one in claims),
+        from_production_start=any(one.from_production_start for one in claims),
     )
 
 
@@ -57,7 +81,8 @@ def public_url(plant: Plant) -> str:
 def marking_of(plant: Plant, label: Label) -> Marking:
     total = "" if label.total_kgco2e is None else display(label.total_kgco2e)
     url = f"{public_url(plant)}/{label.link}"
-    return Marking(url, label.serial, label.batch, label.pieces, total, tuple(label.contents))
+    is_sscc = links.is_sscc_link(label.link)
+    return Marking(url, label.serial, label.batch, label.pieces, total, tuple(label.contents), is_sscc)
 
 
 def style_of(

@@ -28,8 +28,8 @@ def command(
         Path | None, typer.Option("--serials", metavar="FILE", help="A text file with one serial a line.")
     ] = None,
     batch: Annotated[str | None, typer.Option(help="Without serials, the label is for the batch itself.")] = None,
-    pallet: Annotated[str | None, typer.Option(help="One label, for the pallet that holds the serials.")] = None,
-    pieces: Annotated[int | None, typer.Option(help="On a pallet whose pieces have no serials.")] = None,
+    pallet: Annotated[str | None, typer.Option(help="One label, for a pallet of these serials or cartons.")] = None,
+    pieces: Annotated[int | None, typer.Option(help="In a pack whose pieces have no serials.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help=".png, .svg, .pdf, .zpl, or .zip of PNGs.")] = None,
     sheet: Annotated[bool, typer.Option("--sheet", help="Arrange a PDF's labels on A4.")] = False,
     printer: Annotated[str | None, typer.Option(help="Queue them for this printer of the plant file.")] = None,
@@ -40,6 +40,7 @@ def command(
     rule: RuleOption = None,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
+    carton: Annotated[str | None, typer.Option(help="One label, for the carton that holds the serials.")] = None,
 ) -> None:
     """Check that the product's declaration holds, then issue labels. A serial that has one is reprinted."""
     from carbonline.labeling.labels.issuing import issue
@@ -54,7 +55,20 @@ def command(
         raise typer.BadParameter("Sheets are PDF: end --out with .pdf.", param_hint="--sheet")
     kind = "a4" if sheet else kind
     serials = [*(serial or ()), *(serial_range(*span) if span else ()), *(read_serials(listed) if listed else ())]
-    order = Order(product, serials, batch, pallet, pieces, rule, layout, lang, int(dpi) if dpi else None, printer, kind)
+    order = Order(
+        product=product,
+        serials=serials,
+        batch=batch,
+        pallet=pallet,
+        carton=carton,
+        pieces=pieces,
+        rule=rule,
+        layout=layout,
+        language=lang,
+        dpi=int(dpi) if dpi else None,
+        printer=printer,
+        format=kind,
+    )
     issued = None
     if out and (out.is_dir() or not out.parent.is_dir()):
         cause = Text("is not a file in an existing folder. Correct --out.", "不是现有文件夹中的文件，请更正 --out。")
@@ -115,12 +129,10 @@ def _preview(database: "Database", plant_id: str | None, order: Order) -> bytes:
 def _tell(issued: "Issued", printer: str | None) -> None:
     claim, reprints = issued.claim, sum(label.reprint for label in issued.labels)
     new = len(issued.labels) - reprints
-    say(
-        Text(
-            f"Issued {new:,}, reprinted {reprints:,}: {claim.value} {claim.unit.en}, valid until {claim.valid_until}.",
-            f"签发 {new:,} 张，补打 {reprints:,} 张：{claim.value} {claim.unit.zh}，有效期至 {claim.valid_until}。",
-        )
-    )
+    each = dict.fromkeys((one.value, one.valid_until) for one in (label.claim or claim for label in issued.labels))
+    en = "; ".join(f"{value} {claim.unit.en}, valid until {day}" for value, day in each)
+    zh = "；".join(f"{value} {claim.unit.zh}，有效期至 {day}" for value, day in each)
+    say(Text(f"Issued {new:,}, reprinted {reprints:,}: {en}.", f"签发 {new:,} 张，补打 {reprints:,} 张：{zh}。"))
     if len(issued.labels) == 1:
         say(issued.url)
     if printer:

@@ -3,9 +3,9 @@ from typing import Annotated
 import typer
 
 from carbonline.models.text import Text
-from carbonline.service.console import JsonFlag, PlantOption, print_json, print_table, say
+from carbonline.service.console import JsonFlag, PlantOption, ProductArgument, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import label_events, labels, plants
+from carbonline.store import label_events, labels, plants, voids
 
 app = typer.Typer(help="Issued labels, and events whose serials were refused theirs.", no_args_is_help=True)
 
@@ -28,13 +28,41 @@ def list_labels(
         if product is not None:
             chosen.product(product)
         found = labels.page(conn, chosen.id, product=product, serial=serial, limit=limit)
+        listed = voids.summaries(conn, found, chosen.site.public_url)
+        voided = {key: void.on for key, void in voids.among(conn, (label for label, _ in found)).items()}
     if as_json:
-        print_json([label.summary(chosen.site.public_url, reprints) for label, reprints in found])
+        print_json(listed)
         return
     headers = [("Product", "产品"), ("Serial", "序列号"), ("Batch", "批次"), ("Issued", "签发日期")]
-    headers += [("Declaration", "声明"), ("Reprints", "补打次数")]
-    rows = [(one.product, one.serial, one.batch, one.issued_on, one.declaration, reprints) for one, reprints in found]
+    headers += [("Declaration", "声明"), ("Reprints", "补打次数"), ("Voided", "作废日期")]
+    rows = [
+        (one.product, one.serial, one.batch, one.issued_on, one.declaration, reprints, voided.get(one.id, ""))
+        for one, reprints in found
+    ]
     print_table([Text(*header) for header in headers], rows, numeric=[5])
+
+
+@app.command()
+def void(
+    product: ProductArgument,
+    reason: Annotated[str, typer.Option(help="For the audit log. It is not public.")],
+    serial: Annotated[str | None, typer.Option(help="Or the number of a carton or a pallet.")] = None,
+    batch: Annotated[str | None, typer.Option(help="Instead, for a batch's own label.")] = None,
+    plant: PlantOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Void a label for good. Its scan page says so, and it can be neither printed nor packed."""
+    from carbonline.labeling.labels import voiding
+
+    if (serial is None) == (batch is None):
+        raise typer.BadParameter("Give either --serial or --batch.")
+    with open_database() as database, database.transaction() as conn:
+        chosen = plants.get_plant(conn, plant)
+        voided = voiding.void(conn, chosen, product, serial=serial, batch=batch, reason=reason, actor=local_actor())
+    if as_json:
+        print_json(voided.summary())
+    else:
+        say(voided.text)
 
 
 @app.command()

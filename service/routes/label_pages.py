@@ -7,7 +7,7 @@ from fastapi.responses import Response
 from pydantic import BaseModel, ValidationError
 
 from carbonline.labeling import validity
-from carbonline.labeling.labels import automatic, previews, unprinted
+from carbonline.labeling.labels import automatic, previews, unprinted, voiding
 from carbonline.labeling.labels.issuing import issue
 from carbonline.labeling.labels.render.formats import MEDIA_TYPES
 from carbonline.models.mistakes import explain
@@ -16,7 +16,7 @@ from carbonline.models.text import NotFound, Refusal, Text
 from carbonline.service.pages.visit import Managing, Printing, Visit, visit_by
 from carbonline.service.routes.labels import LabelRequest, file_of
 from carbonline.service.web import Number, Offset, OrBlank, Word, attachment
-from carbonline.store import checks, declarations, label_events, labels, print_jobs
+from carbonline.store import checks, declarations, label_events, labels, print_jobs, voids
 
 router = APIRouter(include_in_schema=False)
 
@@ -70,6 +70,7 @@ def _page(
             "pauses": checks.paused(conn, plant.id),
             "held": label_events.held(conn, plant.id, _ROWS),
         }
+        context["voided"] = voids.among(conn, (label for label, _ in context["issued"]))
     latest = [state for state in states.values() if state.successor is None and state.product in plant.products]
     latest.sort(key=lambda state: (state.product, state.rule != plant.products[state.product].rule))
     context |= {"states": states, "latest": latest, "jobs": stuck[:_ROWS], "job_states": unprinted.STATES}
@@ -98,6 +99,20 @@ def print_labels(visit: Printing, form: Annotated[Wanted, Form()]) -> Response:
         f"已加入 {wanted.printer} 的打印队列：共 {count} 张，其中补打 {again} 张。",
     )
     return visit.done(visit.url("/labels", claim=form.claim, to=form.to), said)
+
+
+class Voiding(BaseModel):
+    product: str
+    serial: Word = None
+    batch: Word = None
+    reason: str = ""
+
+
+@router.post("/labels/void")
+def void_label(visit: Printing, form: Annotated[Voiding, Form()]) -> Response:
+    with visit.database.transaction() as conn:
+        voided = voiding.void(conn, visit.plant, **form.model_dump(), actor=visit.token.actor)
+    return visit.done(visit.url("/labels", serial=form.serial), voided.text, warn=bool(voided.still_in))
 
 
 @router.post("/labels/jobs/{number}/{act}")

@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse, Response, StreamingResponse
 from pydantic import ConfigDict, Field
 
 from carbonline.labeling import sheets
-from carbonline.labeling.labels import automatic, unprinted
+from carbonline.labeling.labels import automatic, unprinted, voiding
 from carbonline.labeling.labels.issuing import Issued, issue
 from carbonline.labeling.labels.links import MAX_LABELS, serial_range
 from carbonline.labeling.labels.orders import Order
@@ -19,7 +19,7 @@ from carbonline.models.plant.labels import Dpi, LabelLanguage, Layout
 from carbonline.models.text import Refusal, Text
 from carbonline.service.access import Admin, Labeller, Viewer, require
 from carbonline.service.web import Db, Filter, Language, Limit, Number, Offset, attachment, paged
-from carbonline.store import label_events, labels, plants, print_jobs
+from carbonline.store import label_events, labels, plants, print_jobs, voids
 from carbonline.store.print_jobs import State
 from carbonline.store.tokens import Token
 
@@ -40,8 +40,9 @@ class LabelRequest(_Body):
     serials: Annotated[list[Name], Field(max_length=MAX_LABELS)] = []
     range: tuple[Name, Name] | None = Field(None, description="The first and the last serial.")
     batch: Name | None = Field(None, description="Without serials, the label is for the batch itself.")
-    pallet: Name | None = Field(None, description="One label, for the pallet that holds the serials.")
-    pieces: int | None = Field(None, description="On a pallet whose pieces have no serials.")
+    pallet: Name | None = Field(None, description="One label, for the pallet that holds these serials or cartons.")
+    carton: Name | None = Field(None, description="One label, for the carton that holds the serials.")
+    pieces: int | None = Field(None, description="In a pack whose pieces have no serials.")
     rule: Name | None = None
     layout: Layout | None = None
     language: LabelLanguage | None = None
@@ -60,6 +61,13 @@ class LabelRequest(_Body):
                 )
             )
         return order
+
+
+class VoidRequest(_Body):
+    product: Name
+    serial: Name | None = Field(None, description="Or the number of a carton or a pallet.")
+    batch: Name | None = Field(None, description="Instead, for a batch's own label.")
+    reason: str = Field(max_length=voiding.LONGEST_REASON, description="For the audit log. It is not public.")
 
 
 class Numbers(_Body):
@@ -103,8 +111,16 @@ def list_labels(
         base = plants.get_plant(conn, caller.plant_id).site.public_url
         found = labels.page(conn, caller.plant_id, product=product, serial=serial, limit=limit, offset=offset)
         total = labels.count(conn, caller.plant_id, product=product, serial=serial)
-    items = [label.summary(base, reprints) for label, reprints in found]
+        items = voids.summaries(conn, found, base)
     return paged(items, total, limit, offset)
+
+
+@router.post("/labels/void")
+def void_label(database: Db, caller: Labeller, wanted: VoidRequest) -> dict[str, object]:
+    """For good: its scan page says so, and it can be neither printed nor packed."""
+    with database.transaction() as conn:
+        plant = plants.get_plant(conn, caller.plant_id)
+        return voiding.void(conn, plant, **wanted.model_dump(), actor=caller.actor).summary()
 
 
 @router.get("/labels/held")

@@ -6,9 +6,10 @@ WITH new AS MATERIALIZED (
     FROM unnest(unpack(%(serials)s), unpack(%(links)s)) WITH ORDINALITY AS asked (serial, link, place) ORDER BY place)
 INSERT INTO labels (
     id, plant_id, product, declaration, serial, batch, link, low_carbon, pieces, total_kgco2e, contents,
-    issued_at, issued_on, issued_by) OVERRIDING SYSTEM VALUE
+    issued_at, issued_on, issued_by, is_carton, cartons, shares) OVERRIDING SYSTEM VALUE
 SELECT id, %(plant_id)s, %(product)s, %(declaration)s, serial, %(batch)s, link, %(low_carbon)s, %(pieces)s::integer,
-    %(total_kgco2e)s::float8, %(contents)s::text[], %(issued_at)s, %(issued_on)s, %(issued_by)s
+    %(total_kgco2e)s::float8, %(contents)s::text[], %(issued_at)s, %(issued_on)s, %(issued_by)s,
+    %(is_carton)s, %(cartons)s::text[], %(shares)s
 FROM new ORDER BY link COLLATE "C"
 ON CONFLICT (link) DO NOTHING
 RETURNING link, id;
@@ -26,6 +27,10 @@ SELECT * FROM labels WHERE link = %s;
 -- The limit holds the planner to one index lookup a serial, whatever it believes of the table's size.
 SELECT found.* FROM unnest(unpack(%s)) wanted, LATERAL (
     SELECT * FROM labels WHERE plant_id = %s AND product = %s AND serial = wanted AND serial <> '' LIMIT 1) found;
+
+-- name: in_any_product
+SELECT found.* FROM unnest(unpack(%s)) wanted, LATERAL (
+    SELECT * FROM labels WHERE plant_id = %s AND product = wanted AND serial = %s AND serial <> '' LIMIT 1) found;
 
 -- name: of_batch
 SELECT * FROM labels WHERE plant_id = %s AND product = %s AND serial = '' AND batch = %s;
@@ -60,10 +65,14 @@ ON CONFLICT DO NOTHING;
 
 -- name: issued_since
 SELECT l.*, (SELECT count(*) FROM label_reprints WHERE label = l.id) FROM labels l
-WHERE plant_id = %s AND declaration = %s AND issued_on >= %s;
+WHERE plant_id = %(plant)s AND issued_on >= %(since)s AND (
+    declaration = %(declaration)s
+    OR pieces IS NOT NULL AND shares @> jsonb_build_array(jsonb_build_object('declaration', %(declaration)s::text)));
 
 -- name: pallets
-SELECT serial, contents FROM labels WHERE plant_id = %s AND product = %s AND pieces IS NOT NULL ORDER BY id;
+SELECT serial, contents || cartons FROM labels l
+WHERE plant_id = %s AND product = %s AND pieces IS NOT NULL AND NOT EXISTS (SELECT FROM label_voids WHERE label = l.id)
+ORDER BY is_carton DESC, id;
 
 -- name: sightings
 -- The offset, like the limit above, holds the planner to one index lookup a serial.

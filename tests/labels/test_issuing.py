@@ -69,8 +69,9 @@ def test_an_invalid_declaration_gets_no_label_and_its_end_is_kept(cli, database,
 def test_a_reprint_keeps_its_declaration_and_is_refused_after_that_ends(database):
     works = Works(database)
     works.issue("A1")
+    works.drift()
     successor = works.declare()
-    with pytest.raises(Refusal, match=f"{works.declaration.id} is superseded"):
+    with pytest.raises(Refusal, match=f"{works.declaration.id} is invalid"):
         works.issue("A1", "A2")
     with pytest.raises(Refusal, match="put on a new pallet"):
         works.issue("A1", pallet="P1")

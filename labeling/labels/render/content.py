@@ -28,6 +28,7 @@ class Claim:
     specimen: bool = False  # a preview, which was never issued
     from_production_start: bool = False  # the period is less than a year
     is_crowded: bool = False  # that is said in the period's caption, where it costs no row
+    shares: str = ""  # of a pack under several declarations, such as "12 × 210.8 + 24 × 205.1"
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Marking:
     pieces: int | None = None
     total_kg: str = ""
     contents: tuple[str, ...] = ()
+    is_sscc: bool = False
 
 
 @dataclass(frozen=True)

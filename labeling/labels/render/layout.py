@@ -151,11 +151,18 @@ def _names(claim: Claim, style: Style, area: Area, largest: float) -> list[Words
     return [*maker, *heading(style.lines(claim.product), below, largest)]
 
 
+def _caption(marking: Marking, style: Style) -> Text:
+    if marking.pieces is None:
+        return Text("S/N", "序列号")
+    if marking.is_sscc:
+        return Text.same("SSCC")
+    return Text("Carton", "箱号") if style.layout == "carton" else Text("Pallet", "托盘号")
+
+
 def _identity(claim: Claim, marking: Marking, style: Style, area: Area) -> list[Words]:
-    """The serial in full, and as room allows the batch and the declaration's number."""
+    """The serial in full, and as room allows a carton's count, the batch and the declaration's number."""
     lot = style.say(Text("Lot", "批次"))
-    own = Text("S/N", "序列号") if marking.pieces is None else Text("Pallet", "托盘号")
-    caption, name = (style.say(own), marking.serial) if marking.serial else (lot, marking.batch)
+    caption, name = (style.say(_caption(marking, style)), marking.serial) if marking.serial else (lot, marking.batch)
     middle, small = area.y + 0.58 * area.height, max(0.52 * area.height, SMALLEST_MM)
     x = area.x + width_of(caption, small) + 0.6 * small
     size = size_for(name, area.right - x, area.height / 1.4)
@@ -164,7 +171,10 @@ def _identity(claim: Claim, marking: Marking, style: Style, area: Area) -> list[
     words = [line(area.x, middle, caption, small), line(x, middle, name, size, bold=True)]
     room = area.right - x - width_of(name, size) - 1.5 * small
     batch = f"{lot} {marking.batch}" if marking.serial and marking.batch else ""
-    for text in ("    ".join(filter(None, (batch, claim.declaration))), batch):
+    is_carton = marking.pieces is not None and style.layout == "carton"
+    count = f"{marking.pieces} {style.say(Text('pcs', '件'))} · {marking.total_kg} kgCO₂e" if is_carton else ""
+    notes = [count, batch, claim.shares or claim.declaration]
+    for text in ("    ".join(filter(None, notes[:kept])) for kept in (3, 2, 1)):
         if text and width_of(text, small) <= room:
             return [*words, line(area.right - width_of(text, small), middle, text, small)]
     return words

@@ -1,0 +1,1 @@
+"""A packing station: what each scan of a barcode does."""
