@@ -9,7 +9,7 @@ from typing import Literal
 
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import today
-from carbonline.labeling.labels import printers, wording
+from carbonline.labeling.labels import cover, printers, wording
 from carbonline.labeling.labels.issuing import Clock, NotYet, utc_now
 from carbonline.labeling.labels.orders import printer_of
 from carbonline.labeling.labels.render.layout import compose
@@ -70,7 +70,9 @@ def send_next(
 
 
 def _how_it_ended(conn: Connection, plant_id: str, job: Job) -> Text | None:
-    return declarations.get(conn, plant_id, job.declaration).how_it_ended
+    """Stock that was labelled under a superseded declaration still prints."""
+    standing = declarations.get(conn, plant_id, job.declaration)
+    return None if standing.status == "superseded" else standing.how_it_ended
 
 
 def _check_again(conn: Connection, plant_id: str, declaration_id: str, clock: Clock) -> None:
@@ -133,7 +135,7 @@ def _checked_label(conn: Connection, plant: Plant, printer: Printer, job: Job, c
     if look.paused:
         return None
     label = labels.get(conn, plant.id, job.label)
-    claim = wording.claim_of(plant, declaration, label.low_carbon and look.low_carbon)
+    claim = cover.claim_today(conn, plant, label, look)
     style = wording.style_of(conn, plant, job.product, look.day, job.layout, job.language, printer.dpi)
     data = zpl(compose(claim, wording.marking_of(plant, label), style))
     return data if today(plant, clock()) == look.day else None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from carbonline.labeling.labels.issuing import Issued
 from carbonline.labeling.labels.orders import KINDS
 from carbonline.models.plant import Plant
+from carbonline.models.rules import RULES
 from carbonline.models.text import Text, shown
 from carbonline.store.labels import Kind, Label
 from carbonline.store.packs import OpenPack
@@ -74,10 +75,10 @@ def not_closed(serial: str, cause: Text) -> Text:
 
 
 def holds_other(pack: OpenPack) -> Text:
-    kind = KINDS[pack.kind]
+    kind, rule = KINDS[pack.kind], RULES[pack.rule].name
     return Text(
-        f"The open {kind.en} is for {pack.product} under {pack.rule}. Close it first.",
-        f"当前{kind.zh}装的是 {pack.product}（{pack.rule}），不能混装。请先封包。",
+        f"The open {kind.en} is for {pack.product} ({rule.en}). Close it first.",
+        f"当前{kind.zh}装的是 {pack.product}（{rule.zh}），不能混装。请先封包。",
     )
 
 

@@ -141,6 +141,6 @@ def specimen(visit: _Browsing, declaration: str) -> Response:
     with visit.database.snapshot() as conn:
         look = validity.look_at(conn, visit.plant, declarations.get(conn, visit.plant.id, declaration))
         if look.end:
-            raise NotFound(Text("This declaration has ended, so it has no label.", "该声明已终止，没有标签。"))
+            raise NotFound(Text("This declaration has ended, so it has no label.", "该声明已不再有效，没有标签。"))
         picture = previews.preview(conn, visit.plant, look)
     return Response(picture, headers={"Cache-Control": "no-store"}, media_type=MEDIA_TYPES["svg"])

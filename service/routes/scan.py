@@ -52,6 +52,7 @@ def _public(path: str) -> Callable[[_Endpoint], _Endpoint]:
 
 # A GS1 serial may hold a slash, which routing has decoded by now. So the link is read from the raw path.
 @_public("/c/{code}")
+@_public("/00/{sscc}")
 @_public("/01/{gtin:gtin}/{qualifiers:path}")
 def scan_label(request: Request, database: Db) -> Response:
     """A label's status: a page, or JSON with `Accept: application/json` or `?format=json`."""

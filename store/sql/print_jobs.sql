@@ -7,7 +7,11 @@ RETURNING id;
 SELECT j.id, j.printer, j.label, l.product, l.declaration, l.serial, l.batch, j.layout, j.language, j.state,
     j.queued_at, j.changed_at, j.reason_en, j.reason_zh, c.declaration IS NOT NULL
 FROM print_jobs j JOIN labels l ON l.id = j.label
-LEFT JOIN declaration_checks c ON c.declaration = l.declaration AND c.paused_since IS NOT NULL AND j.state = 'queued'
+-- A pause stands on the product's latest declaration, and holds older stock too.
+LEFT JOIN LATERAL (
+    SELECT c.declaration FROM declarations own
+    JOIN declarations d USING (plant_id, product, rule) JOIN declaration_checks c ON c.declaration = d.id
+    WHERE own.id = l.declaration AND c.paused_since IS NOT NULL AND j.state = 'queued' LIMIT 1) c ON true
 WHERE j.plant_id = %(plant)s AND (%(printer)s::text IS NULL OR j.printer = %(printer)s)
   AND (%(state)s::text IS NULL OR j.state = %(state)s) AND (%(ids)s::bigint[] IS NULL OR j.id = ANY(%(ids)s))
   AND (%(with_paused)s OR c.declaration IS NULL)
