@@ -3,6 +3,7 @@
 import html
 import re
 from datetime import date
+from pathlib import Path
 
 import pytest
 from pydantic import ValidationError
@@ -25,6 +26,8 @@ from carbonline.streams.monitor import catch_up
 from tests.reports import works
 from tests.support.api import client_as
 from tests.support.plants import factor
+
+ROOT = Path(__file__).parents[2]
 
 
 def words_of(page):
@@ -115,3 +118,15 @@ def test_units_and_clauses_have_names():
     assert units == ["件", "kgCO2e/件", "万件", "卷", "kWh"]
     assert clause_text("led-luminaire 9.1") == Text("LED luminaires, clause 9.1", "LED 灯具标准第 9.1 条")
     assert clause_text("glass-insulator 9").zh == "玻璃绝缘子标准第 9 章"
+
+
+def test_one_chinese_word_for_each_status_and_for_the_margin():
+    """已终止 was a second word for 已失效. An end of any kind is 不再有效."""
+    sources = [
+        path
+        for package in ("models", "store", "labeling", "streams", "service", "grafana")
+        for path in (ROOT / package).rglob("*")
+        if path.suffix in (".py", ".html")
+    ]
+    strays = re.compile("已终止|(?<!时间差)容差")
+    assert len(sources) > 100 and [str(path) for path in sources if strays.search(path.read_text("utf-8"))] == []

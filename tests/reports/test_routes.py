@@ -24,7 +24,7 @@ def test_the_reports_tab_leads_to_its_downloads(viewer, shared):
     declaration = shared[2]["pv-lifecycle"].id
     assert (
         f'<option value="{declaration}">' in page
-        and "/settings/edit?plant=main&amp;at=report" in page
+        and "Blanks that the settings can fill" in page
         and "report.phone" not in page
     )
     [action] = re.findall(r'action="(/v1/[^"]+)"', page)
