@@ -59,6 +59,7 @@ ACTIONS = {
     "factors.loaded": Text("Loaded factors", "导入排放因子"),
     "import.loaded": Text("Uploaded a file", "上传数据文件"),
     "import.undone": Text("Undid an upload", "撤销导入"),
+    "label.voided": Text("Voided a label", "作废标签"),
     "label_events.dismissed": Text("Left events unlabelled", "不再为事件签发标签"),
     "ledger.rebuilt": Text("Rebuilt the ledger", "重建台账"),
     "ledger.rederived": Text("Brought the ledger up to date", "升级后更新台账"),
