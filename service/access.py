@@ -134,10 +134,10 @@ def require(*roles: Role) -> Callable[..., Token]:
 def _lacking(caller: Token, roles: tuple[Role, ...]) -> Text:
     needed = [role for role in get_args(Role) if tokens.allows(role, roles)]
     if isinstance(caller, Member):
-        own, names = ROLE_NAMES[caller.role], Text.join((ROLE_NAMES[role] for role in needed), ", ", "、")
+        own, names = ROLE_NAMES[caller.role], Text.join((ROLE_NAMES[role] for role in needed), " or ", "或")
         return Text(
-            f"Your role in this plant is {own}, and this needs one of: {names}. Ask an admin.",
-            f"您在本厂的角色是{own.zh}，此操作需要以下角色之一：{names.zh}。请联系管理员。",
+            f"Your role in this plant is {own}, and this needs {names}. Ask an admin.",
+            f"您在本厂的角色是{own.zh}，此操作仅限{names.zh}。如需该权限，请联系管理员。",
         )
     return Text(
         f"This needs the role {' or '.join(needed)}, not {caller.role}. Use a token with that role.",

@@ -6,6 +6,7 @@ from typing import Any
 
 from carbonline.labeling.pauses import SYSTEM
 from carbonline.models.people import ROLE_NAMES
+from carbonline.models.rounding import display
 from carbonline.models.text import Text
 from carbonline.store import accounts
 from carbonline.store.audit import AuditEntry
@@ -106,6 +107,7 @@ _DETAILS = {
 _ACTORS = {
     "unknown": Text("Not logged in", "未登录者"),
     SYSTEM: Text("Carbonline", "系统"),
+    "source:": Text("A sender without a source", "未注明来源的上报方"),
     "upgrade": Text("Carbonline", "系统"),
 }
 _LONGEST_DETAIL = 200
@@ -137,10 +139,12 @@ def details_of(entry: AuditEntry) -> list[tuple[Text, Text]]:
 
 
 def as_stored(entry: AuditEntry) -> str:
-    return json.dumps({"action": entry.action, **entry.detail, "hash": entry.hash}, ensure_ascii=False, indent=1)
+    return json.dumps(entry._asdict(), ensure_ascii=False, indent=1, default=str)
 
 
 def _worded(key: str, value: Any) -> Text:
+    if isinstance(value, float):
+        return Text.same(display(value))
     text = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
     if key == "role" and text in ROLE_NAMES:
         return ROLE_NAMES[text]
