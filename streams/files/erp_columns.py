@@ -51,6 +51,10 @@ _DOCUMENT = (
 _RETURNED = re.compile(
     r"(?:本期|本月)?(?:退[料库回货]|红[字冲]|冲销)(?:数量?|量)?|(?:quantity|qty)?return(?:s|ed)?(?:quantity|qty)?"
 )
+_NO_QUANTITY = Text(
+    "has no column of quantities, and money is not one. Export the quantities too.",
+    "没有数量列，金额不能作为数量。请同时导出数量。",
+)
 _FUEL_COLUMN = re.compile("类[型别]|种类|品种|介质|能源|type|fuel|service|commodity|utility")
 _CURRENCY = re.compile(r"currency|curr|crcy|币[种别]|货币")
 
@@ -110,28 +114,19 @@ def complete(layout: Layout, sample: Sample, context: Context, kind: str | None,
     """Find the fields that a row of this type cannot do without, under the names that exports give them."""
     if layout.amount is None or "quantity" in layout.rivals or "value" in layout.rivals:
         _find_quantity(layout, sample, kind, ignored)
-    needed = (
-        "product" if kind == "production" else "item" if kind not in (None, "reading", "shipment", "emission") else ""
+    elif not context.value_column and not context.mapping.columns.keys() & {"quantity", "value"}:
+        _doubt_an_amount(layout, layout.amount, kind, ignored)
+    subject = (
+        None if kind in (None, "reading", "shipment", "emission") else "product" if kind == "production" else "item"
     )
-    if needed and needed not in layout.columns and needed not in context.mapping.defaults:
-        columns = _matching(layout, _NAMES[needed], ignored)
-        if needed == "product":
-            columns += [
-                *_matching(layout, _NAMES["item"], ignored),
-                *([layout.columns["item"]] if "item" in layout.columns else []),
-            ]
-        elif not columns:
-            columns = [c for c in layout.unused if c not in ignored and _knows(context, needed, sample.texts(c))]
-        if columns:
-            # Of a code and a name, the one that the plant uses.
-            column = next((c for c in columns if _knows(context, needed, sample.texts(c))), columns[0])
-            layout.columns = {field: c for field, c in layout.columns.items() if c != column} | {needed: column}
-    elif needed and needed not in layout.columns:
-        _check_default(layout, sample, context, needed, ignored)
+    if subject and subject not in layout.columns:
+        if subject in context.mapping.defaults:
+            _check_default(layout, sample, context, subject, ignored)
+        else:
+            _find_subject(layout, sample, context, subject, ignored)
     if layout.amount is None:
-        numeric = [layout.name(c) for c in layout.unused if sample.content(c) == "number" and not _is_money(layout, c)]
-        if numeric and needed and "type" not in layout.columns and "quantity" not in context.mapping.defaults:
-            layout.ask(which_value(numeric))
+        if subject and sample.rows and "type" not in layout.columns and "quantity" not in context.mapping.defaults:
+            _ask_for_the_quantity(layout, sample)
         return
     units = [c for c in _matching(layout, _UNIT, ignored) if any(map(base_of, sample.texts(c)))]
     if units and "unit" not in layout.columns and not sense_of(layout.name(layout.amount)).unit:
@@ -139,6 +134,35 @@ def complete(layout: Layout, sample: Sample, context: Context, kind: str | None,
     for pattern in reversed(_DOCUMENT):
         layout.document = next(iter(_matching(layout, pattern, ignored)), layout.document)
     _find_returns(layout, context, kind, ignored)
+
+
+def _doubt_an_amount(layout: Layout, amount: int, kind: str | None, ignored: set[int]) -> None:
+    """Beside a column that is plainly a quantity, `Amount` is as likely to be money."""
+    others = [column for pattern in _QUANTITY.get(kind or "", ()) for column in _matching(layout, pattern, ignored)]
+    if others and fold(layout.name(amount)) == "amount":
+        layout.ask(which_value([layout.name(column) for column in (*others, amount)]))
+
+
+def _ask_for_the_quantity(layout: Layout, sample: Sample) -> None:
+    numeric = [column for column in layout.unused if sample.content(column) == "number"]
+    if names := [layout.name(column) for column in numeric if not _is_money(layout, column)]:
+        layout.ask(which_value(names))
+    elif numeric:
+        layout.mistakes.append(_NO_QUANTITY)
+
+
+def _find_subject(layout: Layout, sample: Sample, context: Context, field: str, ignored: set[int]) -> None:
+    """The item or the product. An ERP calls a product a material too."""
+    columns = _matching(layout, _NAMES[field], ignored)
+    if field == "product":
+        columns += _matching(layout, _NAMES["item"], ignored)
+        columns += [layout.columns["item"]] if "item" in layout.columns else []
+    elif not columns:
+        columns = [c for c in layout.unused if c not in ignored and _knows(context, field, sample.texts(c))]
+    if columns:
+        # Of a code and a name, the one that the plant uses.
+        column = next((c for c in columns if _knows(context, field, sample.texts(c))), columns[0])
+        layout.columns = {name: c for name, c in layout.columns.items() if c != column} | {field: column}
 
 
 def _check_default(layout: Layout, sample: Sample, context: Context, field: str, ignored: set[int]) -> None:

@@ -36,7 +36,8 @@ def reshaped(context: Context, locate: Locate, grid: Grid) -> Grid:
     for candidate in islice(_Shapes(context, locate, grid, head), _MOST_TRIES):
         if candidate.header and not locate(candidate.header, candidate).missing:
             return candidate
-        closest = closest or candidate
+        if closest is None and candidate.header and not isinstance(candidate.header.cells[0], Heading):
+            closest = candidate
     has_a_header = any(not locate(row, grid).missing for row in head[: limits.ROWS_ABOVE_HEADER + 1])
     return grid if has_a_header or closest is None else closest
 
@@ -49,10 +50,13 @@ class _Shapes:
 
     def __iter__(self) -> Iterator[Grid]:
         since = 0  # the first row after the last one that looked like data
+        under_a_header = False
         for index, row in enumerate(self._head[: limits.ROWS_ABOVE_HEADER + 2]):
-            if across := self._across(index):
+            if not under_a_header and (across := self._across(index)):
                 yield across
                 return
+            is_dated = any(content_of(cell) in DATED for cell in row.cells[:30])
+            under_a_header = under_a_header or (len(row.cells) > 2 and not is_dated and self._names_its_time(row))
             if not is_record(row):
                 continue
             if not since and any(_may_be_a_damaged_header(row) for row in self._head[:index]):
@@ -61,6 +65,11 @@ class _Shapes:
             if (above or not index) and (shape := self._downward(above, index)):
                 yield shape
             since = index + 1
+
+    def _names_its_time(self, row: Row) -> bool:
+        """A header with a time and an amount of its own has no row of times under it."""
+        layout = self._locate(row, self._grid)
+        return not layout.missing and layout.amount is not None and layout.subject is not None
 
     def _period(self, rows: Sequence[Row], names: Iterable[str]) -> Period:
         titles = titles_in(row for row in self._head if row.number < rows[0].number)
@@ -86,9 +95,16 @@ class _Shapes:
             header,
             lambda name: context.known(context.plant, "meter", name) is not None,
             by_day=any(map(has_a_day, sample.rows[:3])),
+            alone="type" in context.mapping.defaults,
         )
         # A row of data may have two dates too. It has an amount beside them, and dates under them.
         if not labels or has_amounts([cell for column, cell in enumerate(header.cells) if column not in labels]):
+            return {}
+        # Under a title that names its period stand a header, and rows with dates of their own.
+        first = [content_of(sample.rows[0].cell(column)) for column in labels]
+        if not any(content in NUMERIC for content in first) and "text" in first:
+            return {}
+        if next(iter(labels.values())).kind in ("date", "month") and _have_dates(sample):
             return {}
         contents = [content for column in islice(labels, 40) if (content := sample.content(column))]
         return labels if 2 * sum(content in NUMERIC for content in contents) > len(contents) else {}
@@ -114,9 +130,18 @@ class _Shapes:
         if dated and numeric and len(above) == index and (self._context.meter or self._context.mapping.columns):
             while above and content_of(above[-1].cell(numeric[0])) in NUMERIC:
                 first, above = above[-1], above[:-1]
+            if dated == [0] and numeric == list(columns[1:]) and len(numeric) in (24, 48, 96):
+                return self._as_points(Row(first.number - 1, ["date", *map(str, numeric)]), sample)
             names = [Heading(f"column {column + 1}", numbered=column + 1) for column in columns]
             return self._with([], Row(first.number - 1, names), iter)
         return None
+
+    def _as_points(self, header: Row, sample: Sample) -> Grid | None:
+        """A date and 96 numbers need no header."""
+        if not (labels := self._labels(header, sample)):
+            return None
+        across = Across(header, labels, sample, Period(), self._context.own_meter)
+        return self._with([], across.header(), partial(across.rows, delimited=bool(self._grid.delimiter)))
 
     def _evident(self, above: list[Row], sample: Sample) -> tuple[int, int] | None:
         """The first row that is a header by its words alone and has times under it, with its time column."""
@@ -160,3 +185,8 @@ class _Shapes:
 
 def _may_be_a_damaged_header(row: Row) -> bool:
     return row.problem is not None and len(row.cells) > 1 and not has_amounts(row.cells)
+
+
+def _have_dates(sample: Sample) -> bool:
+    rows = sample.rows[:20]
+    return 2 * sum(any(content_of(cell) in DATED for cell in row.cells[:30]) for row in rows) > len(rows)

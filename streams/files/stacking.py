@@ -70,7 +70,7 @@ def _heads(row: Row, below: Row, dated: int, numeric: Collection[int]) -> bool:
 
 def may_be_one_header(rows: Sequence[Row]) -> bool:
     """Whether these rows could together head columns of times."""
-    if any(row.problem for row in rows) or max(len(row.cells) for row in rows) < 3:
+    if any(row.problem for row in rows) or max(len(row.cells) for row in rows) < 2:
         return False
     if len(rows) == 1:
         return True

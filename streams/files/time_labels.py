@@ -69,15 +69,18 @@ def month_in(text: str) -> tuple[int, str] | None:
     return (number, _without(text, found)) if 1 <= number <= 12 else None
 
 
-def labels_in(header: Row, is_meter: Callable[[str], bool], *, by_day: bool) -> dict[int, Label]:
-    """By column; empty if the header has no run of times. `by_day` says that each row has a day of its own."""
+def labels_in(header: Row, is_meter: Callable[[str], bool], *, by_day: bool, alone: bool) -> dict[int, Label]:
+    """By column; empty if the header has no run of times.
+
+    `by_day` says that each row has a day of its own, and `alone` that one whole date or month is enough.
+    """
     found = {column: label for column, cell in enumerate(header.cells) if cell != "" and (label := _label(cell))}
     if dotted := _dotted_months(header):
         return dotted
     if found:
         kind = Counter(label.kind for label in found.values()).most_common(1)[0][0]
         found = {column: label for column, label in found.items() if label.kind == kind}
-        if len({label._replace(rest="") for label in found.values()}) >= (4 if kind == "clock" else 2):
+        if len({label._replace(rest="") for label in found.values()}) >= {"clock": 4, "date": 2 - alone}.get(kind, 2):
             return _as_intervals(found) if kind == "clock" else _in_one_order(found)
     return _numbered(header, is_meter, by_day=by_day)
 

@@ -208,3 +208,10 @@ def test_a_mapping_that_calls_a_return_material_is_asked_about_its_sign(sheet):
 
 def test_transfers_alone_are_asked_about(sheet):
     assert "调拨单" in sheet.question(slips("单据类型", "调拨单,100"), mapping=ISSUES).asked.en
+
+
+def test_an_amount_may_be_money(sheet):
+    content = "Date,Material,Amount,Unit,Issued Qty\n2025-03-03,glass,900,kg,100\n"
+    assert sheet.answered(content, mapping=ISSUES).column("quantity") == [100]
+    with pytest.raises(Refusal, match="no column of quantities"):
+        sheet.read("日期,物料名称,单位,金额\n2025-03-03,glass,kg,900\n", mapping=ISSUES)

@@ -338,3 +338,25 @@ def test_a_sheet_that_may_sum_up_another_is_asked_about(sheet):
         summary.append(row)
     book.save(sheet.path)
     assert sheet.answered(None, mapping=OUTPUT).column("quantity") == [7]
+
+
+@pytest.mark.parametrize("title", ["统计期间,2025-03-01,2025-03-31\n", "From,2025-03-01,2025-03-31\nAccount,7,1\n"])
+def test_a_title_that_names_its_period_is_no_header(sheet, title):
+    assert sheet.whole(f"{title}日期,电量,电费\n2025-03-01,5,3\n2025-03-02,6,4\n", "USE").column("value") == [5, 6]
+
+
+def test_a_day_s_points_without_a_header(sheet):
+    found = sheet.whole(line("2025-03-01", [1] * 48) + line("2025-03-02", [2] * 48), "USE")
+    assert (found.column("value"), spans(found)[0]) == ([1] * 48 + [2] * 48, "2025-03-01 → 2025-03-01 00:30")
+
+
+def test_one_month_alone(sheet):
+    assert spans(sheet.whole("型号,2025年1月\nM1,5\n", mapping=OUTPUT)) == ["2025-01-01 → 2025-02-01"]
+    dated = sheet.whole("月份,2025年1月\n日期,数量,产品\n2025-01-09,5,M1\n", mapping=OUTPUT)
+    assert spans(dated) == ["2025-01-09"]
+
+
+def test_a_row_of_data_with_a_date_is_no_header(sheet):
+    content = "日期,物料,单位,数量\n2025-01-09,glass,kg,\n45667,glass,kg,5\n45668,glass,kg,6\n"
+    found = sheet.read(content, mapping=MATERIALS)
+    assert (found.column("quantity"), list(found.problems)) == ([5, 6], ["f row 2"])
