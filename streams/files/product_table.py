@@ -1,5 +1,7 @@
 """Read products from a table, as the plant file would state them."""
 
+import re
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,7 +9,7 @@ from typing import Any, NamedTuple
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.models.units import parse_unit
 from carbonline.streams.files import limits
-from carbonline.streams.files.grid import Cell, Grid, Row, as_text, narrow
+from carbonline.streams.files.grid import Cell, Grid, Row, as_text, fold, narrow
 from carbonline.streams.files.headers import Layout, is_unit
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.numbers import not_a_number
@@ -41,6 +43,7 @@ _HEADERS = {
     "drift_limit_up": "",
     "drift_limit_down": "",
 }
+KEYS = tuple(_HEADERS)
 _KNOWN = spellings(_HEADERS)
 _UNITS = {
     **dict.fromkeys(("mass_kg", "glass_mass_kg"), "kg"),
@@ -58,27 +61,34 @@ class ProductTable(NamedTuple):
     notes: list[Text]
 
 
-def read_products(path: Path) -> ProductTable:
-    notes, found, mistakes = Notes(), ProductTable({}, {}, []), []
-    kind = Kind(_locate, _NUMBERS, frozenset({"production_start"}), anchors=_NUMBERS)
+def read_products(
+    path: Path,
+    *,
+    name: str | None = None,
+    style: Style | None = None,
+    locate: Callable[[Row, Grid], Layout] | None = None,
+) -> ProductTable:
+    """`locate` takes the place of finding the columns by their headers."""
+    notes, found, mistakes, name = Notes(), ProductTable({}, {}, []), [], name or path.name
+    kind = Kind(locate or _locate, _NUMBERS, frozenset({"production_start"}), anchors=_NUMBERS)
     with ExitStack() as stack:
         try:
-            tables = open_tables(path, kind, Style(), stack, notes)
+            tables = open_tables(path, kind, style or Style(), stack, notes)
             if sum(table.count for table in tables) > MOST_ROWS:
                 raise limits.exceeded(Text("the number of products", "产品数量"), f"{MOST_ROWS:,}")
         except Refusal as refusal:
-            raise refusal.at(path.name) from None
+            raise refusal.at(name) from None
         for table in tables:
             for layout, row in table.body():
-                place = f"{table.place(path.name)} row {row.number}"
+                place = f"{table.place(name)} row {row.number}"
                 try:
                     _add(found, _keys(table, layout, row), place)
                 except Refusal as refusal:
                     mistakes += [reason.at(place) for reason in refusal.reasons]
     if mistakes:
         raise Refusal(*mistakes)
-    told = [note.at(table.place(path.name)) for table in tables for note in table.notes]
-    return found._replace(notes=[*(note.at(path.name) for note in notes), *told])
+    told = [note.at(table.place(name)) for table in tables for note in table.notes]
+    return found._replace(notes=[*(note.at(name) for note in notes), *told])
 
 
 def _locate(row: Row, _: Grid) -> Layout:
@@ -92,10 +102,27 @@ def _locate(row: Row, _: Grid) -> Layout:
             )
         )
         return layout
-    for key in _UNITS.keys() & layout.columns.keys():
-        layout.read_unit(layout.columns[key])
+    read_units(layout)
     layout.check_spelling(_HEADERS)
     return layout
+
+
+def guessed_columns(header: Row) -> dict[str, int]:
+    layout = Layout(header)
+    layout.guess(_KNOWN, _NUMBERS, ())
+    return {key: column for key, column in layout.columns.items() if key not in layout.rivals}
+
+
+def read_units(layout: Layout) -> None:
+    for key in _UNITS.keys() & layout.columns.keys():
+        layout.read_unit(layout.columns[key])
+    flux = layout.columns.get("luminous_flux_lm")
+    if flux is not None and re.search(r"klm|千流明|lm/", fold(header := layout.name(flux))):
+        cause = Text(
+            f"{shown(header)} is not in lm. Give the flux in lm.",
+            f"{shown(header)} 的单位不是 lm。请按 lm 填写光通量。",
+        )
+        layout.mistakes.append(cause)
 
 
 def _add(found: ProductTable, keys: dict[str, Any], place: str) -> None:
