@@ -188,5 +188,5 @@ def _may_be_a_damaged_header(row: Row) -> bool:
 
 
 def _have_dates(sample: Sample) -> bool:
-    rows = sample.rows[:20]
-    return 2 * sum(any(content_of(cell) in DATED for cell in row.cells[:30]) for row in rows) > len(rows)
+    rows = [row for row in sample.rows[:20] if has_amounts(row.cells)]
+    return 4 * sum(any(content_of(cell) in DATED for cell in row.cells[:30]) for row in rows) > len(rows)
