@@ -11,16 +11,18 @@ def outcome_of(impact: Impact) -> Text:
     if impact.end is None:
         said.append(Text("This does not end its declaration.", "其声明不会因此失效。"))
     elif impact.foreseen:
-        since, why = impact.end.since, impact.end.grounds
+        since, why = impact.end.since, impact.end.grounds_text
         said.append(
             Text(
-                f"At the latest year's output, its declaration would end on {since} ({why}).",
-                f"按最近一年的产量推算，其声明将于 {since} 失效（{why}）。",
+                f"At the latest year's output, its declaration would end on {since} ({why.en}).",
+                f"按最近一年的产量推算，其声明将于 {since} 失效（{why.zh}）。",
             )
         )
     else:
-        since, why = impact.end.since, impact.end.grounds
-        said.append(Text(f"Its declaration ends, as of {since} ({why}).", f"其声明将自 {since} 起失效（{why}）。"))
+        since, why = impact.end.since, impact.end.grounds_text
+        said.append(
+            Text(f"Its declaration ends, as of {since} ({why.en}).", f"其声明将自 {since} 起失效（{why.zh}）。")
+        )
     if impact.declared_effect:
         moved = percent(round(impact.declared_effect, 4), signed=True)
         said.append(

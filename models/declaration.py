@@ -14,12 +14,13 @@ from carbonline.models.footprint import Footprint
 from carbonline.models.gates import Check, Checklist
 from carbonline.models.gates.check import qualifications, reservations_in
 from carbonline.models.matching.confirmation import Confirmation
+from carbonline.models.naming import clause_text
 from carbonline.models.periods import Period, add_months
 from carbonline.models.plant import Plant
 from carbonline.models.plant.not_used import NotUsed
 from carbonline.models.plant.products import Product
 from carbonline.models.rules import Rule
-from carbonline.models.rules.names import STATUSES, Status
+from carbonline.models.rules.names import STATUSES, TRIGGERS, Status
 from carbonline.models.rules.rule import Trigger, TriggerName
 from carbonline.models.text import Refusal, Text
 
@@ -196,6 +197,11 @@ class End:
         """Such as `drift, led-luminaire 9.1`. Empty for the act of a person."""
         return ", ".join(filter(None, (self.trigger, self.clause)))
 
+    @property
+    def grounds_text(self) -> Text:
+        trigger = TRIGGERS[self.trigger].zh if self.trigger else None
+        return Text(self.grounds, "，".join(filter(None, (trigger, self.clause and clause_text(self.clause).zh))))
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -224,10 +230,10 @@ class Standing:
     def how_it_ended(self) -> Text | None:
         if (end := self.end) is None:
             return None
-        why, name = end.grounds, self.declaration.id
+        why, name = end.grounds_text, self.declaration.id
         return Text(
-            f"Declaration {name} is {end.status} since {end.since}{f' ({why})' if why else ''}.",
-            f"声明 {name} 自 {end.since} 起{STATUSES[end.status].zh}{f'（{why}）' if why else ''}。",
+            f"Declaration {name} is {end.status} since {end.since}{f' ({why.en})' if why.en else ''}.",
+            f"声明 {name} 自 {end.since} 起{STATUSES[end.status].zh}{f'（{why.zh}）' if why.zh else ''}。",
         )
 
 

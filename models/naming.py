@@ -1,4 +1,4 @@
-"""What people read where the data hold an id: units, clauses and kinds of event."""
+"""What people read where the data hold an id: units, rules and clauses."""
 
 import re
 
@@ -18,20 +18,6 @@ _COUNTS = {
 }
 _COUNT = re.compile(rf"(?<![A-Za-z])({'|'.join(_COUNTS)})(?:e?s)?$")
 
-EVENT_TYPES = {
-    "production": Text("Output", "产量"),
-    "energy": Text("Energy", "能源"),
-    "material": Text("Material", "物料"),
-    "waste": Text("Waste", "废弃物"),
-    "byproduct": Text("By-product", "副产品"),
-    "emission": Text("Direct emission", "直接排放"),
-    "shipment": Text("Transport", "运输"),
-    "reading": Text("Meter reading", "计量表读数"),
-    "stock": Text("Stock count", "库存盘点"),
-    "change": Text("Change", "变更"),
-    "void": Text("Void", "撤销"),
-}
-
 
 def unit_text(unit: str) -> Text:
     """Also of a factor: `kgCO2e/piece` is `kgCO2e/件`."""
@@ -42,10 +28,15 @@ def rule_text(rule: str) -> Text:
     return RULES[rule].name if rule in RULES else Text.same(rule)
 
 
+def under_clause(said: Text, cited: str | None) -> Text:
+    """A reason, led by the clause that it rests on. In English that keeps the form in which programs know it."""
+    return Text(f"{cited}: {said.en}", f"{clause_text(cited).zh}：{said.zh}") if cited else said
+
+
 def clause_text(cited: str) -> Text:
     """What `Rule.cite` gave, such as `led-luminaire 9.1`."""
     rule, _, clause = cited.partition(" ")
-    if rule not in RULES:
+    if rule not in RULES or not clause:
         return Text.same(cited)
     name = RULES[rule].name
     return Text(f"{name.en}, clause {clause}", f"{name.zh}标准第 {clause} {'章' if clause.isdecimal() else '条'}")

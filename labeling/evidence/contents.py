@@ -96,12 +96,14 @@ def index_sheet(declaration: Declaration, files: Iterable[Listed], head: str, la
     return xlsx_bytes([Sheet(Text("Contents", "资料清单")(lang), header, rows, lines)])
 
 
-def audit_sheet(entries: Iterable[Mapping[str, Any]], plant: Plant, lang: Lang) -> bytes:
+def audit_sheet(entries: Iterable[Mapping[str, Any]], actions: Mapping[str, Text], plant: Plant, lang: Lang) -> bytes:
     rows = (
         (
             entry["number"],
             datetime.fromisoformat(entry["at"]).astimezone(plant.zone),
-            *(entry[key] for key in ("actor", "action", "subject")),
+            entry["actor"],
+            actions.get(entry["action"], Text.same(entry["action"]))(lang),
+            entry["subject"],
             "; ".join(f"{key}: {value}" for key, value in entry["detail"].items() if value is not None),
             entry["hash"],
         )

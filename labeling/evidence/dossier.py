@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
@@ -44,8 +44,17 @@ class Dossier:
     left_out: tuple[Listed, ...]
 
     @classmethod
-    def of(cls, database: Database, plant: Plant, declaration_id: str, lang: Lang, *, with_shared: bool) -> Self:
-        """A file that holds other plants' rows is listed, and given only `with_shared`."""
+    def of(
+        cls,
+        database: Database,
+        plant: Plant,
+        declaration_id: str,
+        lang: Lang,
+        *,
+        actions: Mapping[str, Text],
+        with_shared: bool,
+    ) -> Self:
+        """`actions` words the audit log. A file that holds other plants' rows is given only `with_shared`."""
         with database.snapshot() as conn:
             declaration = declarations.get(conn, plant.id, declaration_id).declaration
             subject = subject_of(conn, plant, declaration.product, declaration_id=declaration.id)
@@ -57,7 +66,7 @@ class Dossier:
             "report.pdf": report.content,
             "workbook.xlsx": file_of(subject, "xlsx", lang).content,
             "declaration.json": _json({**declaration.summary(), "status": subject.status, "frozen": frozen}),
-            "audit.xlsx": contents.audit_sheet(entries, plant, lang),
+            "audit.xlsx": contents.audit_sheet(entries, actions, plant, lang),
             "audit.json": _json({"plant": plant.id, "head": log[-1].hash, "entries": entries}),
         }
         members = [_made(path, content) for path, content in made.items()]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from carbonline.models.attachments import KINDS, Target
 from carbonline.models.declaration import Declaration
 from carbonline.models.factors import Factor
+from carbonline.models.naming import unit_text
 from carbonline.models.plant.renewables import Evidence
 from carbonline.models.text import Text, did_you_mean, shown
 from carbonline.store.attachments import Entry
@@ -68,9 +69,10 @@ def of_import(entry: Import) -> Text:
 
 
 def of_factor(factor: Factor) -> Text:
-    figure = " ".join(filter(None, (factor.supplier, f"{factor.value:.8g}", factor.unit)))
+    figure, unit = " ".join(filter(None, (factor.supplier, f"{factor.value:.8g}"))), unit_text(factor.unit)
     return Text(
-        f"Factor of {factor.name or factor.item} ({figure})", f"排放因子：{factor.name_zh or factor.item}（{figure}）"
+        f"Factor of {factor.name or factor.item} ({figure} {unit.en})",
+        f"排放因子：{factor.name_zh or factor.item}（{figure} {unit.zh}）",
     )
 
 

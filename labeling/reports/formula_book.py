@@ -35,13 +35,14 @@ class FormulaBook:
                 "valign": "vcenter",
             }
         )
+        self.strong = book.add_format({"bold": True})
         self.alarm = book.add_format({"bold": True, "font_color": "#AA281E"})
         self.formats: dict[tuple[str, str, bool], Any] = {}
 
     def add(self, sheet: str, values: Sequence[Value], style: Any = None, *, bold: bool = False) -> int:
         """Append a row, and return its number as formulas count."""
         page, row = self.pages[sheet], self.filled[sheet]
-        style = self.figures("", "#000000", bold) if bold else style
+        style = self.strong if bold else style
         for column, value in enumerate(values):
             if isinstance(value, Formula):
                 page.write_formula(

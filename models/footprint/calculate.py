@@ -13,6 +13,7 @@ from carbonline.models.footprint.books import Books
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.footprint.result import Footprint, Unallocated
 from carbonline.models.footprint.sheet import Sheet
+from carbonline.models.naming import clause_text
 from carbonline.models.periods import Period
 from carbonline.models.pricing import Prices
 from carbonline.models.rules import Rule
@@ -86,5 +87,5 @@ def _notes(sheet: Sheet) -> Iterator[Text]:
         clause = rule.cite(rule.clauses["functional_unit"])
         yield Text(
             f"Flash-tested power is not used: {clause} counts nominal power.",
-            f"未采用实测功率：{clause} 以标称功率计。",
+            f"未采用实测功率：{clause_text(clause or rule.id).zh}规定以标称功率计。",
         )

@@ -2,6 +2,7 @@
 
 from carbonline.models.footprint.result import Gap
 from carbonline.models.footprint.routes import UNWEIGHED
+from carbonline.models.naming import unit_text
 from carbonline.models.periods import Period
 from carbonline.models.pricing import Need
 from carbonline.models.recipes.nesting import MOST_LEVELS
@@ -31,8 +32,8 @@ def no_factor(need: Need, when: str) -> Gap:
     return Gap(
         need.item,
         Text(
-            f"{need.item} has no factor per {need.unit} in force for {when}. Add it with `carbonline factors import`.",
-            f"{need.item} 在 {when} 没有按 {need.unit} 计的有效排放因子。请用 `carbonline factors import` 导入。",
+            f"{need.item} has no factor per {need.unit} in force for {when}. Add one to the plant's factors.",
+            f"{need.item} 在 {when} 没有按“{unit_text(need.unit).zh}”计的有效排放因子。请添加该项目的因子。",
         ),
     )
 

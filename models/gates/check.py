@@ -11,6 +11,7 @@ from carbonline.models.footprint import Footprint
 from carbonline.models.gates.outcome import State
 from carbonline.models.gates.statements import Statement, statements
 from carbonline.models.matching.confirmation import Confirmation
+from carbonline.models.naming import under_clause
 from carbonline.models.plant import Plant
 from carbonline.models.plant.not_used import NotUsed
 from carbonline.models.text import Text
@@ -74,7 +75,7 @@ class Checklist:
 
     @property
     def reasons(self) -> list[Text]:
-        return [detail.at(check.clause or "") for check in self.checks if check.blocks for detail in check.details]
+        return [under_clause(detail, check.clause) for check in self.checks if check.blocks for detail in check.details]
 
     @property
     def reservations(self) -> tuple[Check, ...]:

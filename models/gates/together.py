@@ -8,6 +8,7 @@ from typing import Any
 
 from carbonline.models.gates.check import Check, Checklist
 from carbonline.models.gates.outcome import State
+from carbonline.models.naming import under_clause
 from carbonline.models.text import Text
 
 _ORDER: tuple[State, ...] = ("failed", "reservation", "unmet", "not_made", "met")
@@ -92,4 +93,4 @@ def _identity(numbers: dict[str, Any]) -> Hashable:
 
 
 def refusals(checks: Iterable[SharedCheck]) -> list[Text]:
-    return [detail.text.at(one.check.clause or "") for one in checks if one.check.blocks for detail in one.details]
+    return [under_clause(detail.text, one.check.clause) for one in checks if one.check.blocks for detail in one.details]

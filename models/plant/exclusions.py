@@ -31,7 +31,7 @@ class Exclusion(Strict):
         clause = rule.cite(rule.cut_off.clause)
         for key in needed:
             if getattr(self, key) is None:
-                yield key, Text(f"is needed to check {clause}. Add it.", f"核对 {clause} 需要此项，请补充。")
+                yield key, Text(f"is needed to check {clause}. Add it.", "核对取舍准则需要此项，请补充。")
         if self.like and self.treatment != "proxy":
             yield (
                 "like",

@@ -22,8 +22,8 @@ def quarantine_findings(open_entries: int, reasons: Sequence[tuple[Text, int]], 
                 f"{open_entries} 条待处理，均未计入碳足迹。",
             ),
             Text(
-                "See `carbonline quarantine list`. Fix the cause and replay them, or discard them.",
-                "请用 `carbonline quarantine list` 查看，排除原因后重放，或将其丢弃。",
+                "See the quarantine on the Data page. Fix the cause and replay them, or discard them.",
+                "请在“数据”页面的隔离区查看，排除原因后重放，或将其丢弃。",
             ),
             causes=tuple(
                 Text(f"{n} × {reason.en[:_LONGEST_REASON]}", f"{n} 条：{reason.zh[:_LONGEST_REASON]}")

@@ -53,8 +53,8 @@ def irregular_readings(plant: Plant, found: Iterable[Irregularity], now: datetim
             Text(f"Meter {meter} has irregular readings", f"计量表 {meter} 存在异常读数"),
             Text("Some of its readings could not be booked as they came.", "部分读数无法按原样入账。"),
             Text(
-                "`carbonline meters METER` lists them. Correct the meter's settings, or replace or void the readings.",
-                "可用 `carbonline meters 表号` 查看。请更正计量表设置，或更正、作废这些读数。",
+                "The Data page lists them. Correct the meter's settings, or replace or void the readings.",
+                "可在“数据”页面查看。请更正计量表设置，或更正、作废这些读数。",
             ),
             CLAUSE,
             tuple(said),

@@ -120,11 +120,14 @@ def pack(
 ) -> None:
     """Write one zip for a verifier: report, workbook, source files, attachments and audit extract."""
     from carbonline.labeling.evidence.dossier import Dossier
+    from carbonline.service.pages.audit_words import ACTIONS
 
     with open_database() as database:
         with database.connection() as conn:
             found = plants.get_plant(conn, plant)
-        dossier = Dossier.of(database, found, declaration, lang or found.site.language, with_shared=shared)
+        dossier = Dossier.of(
+            database, found, declaration, lang or found.site.language, actions=ACTIONS, with_shared=shared
+        )
         with whole_file(out) as file:
             file.writelines(dossier.chunks())
     say_written(out)

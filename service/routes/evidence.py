@@ -11,6 +11,7 @@ from carbonline.labeling.evidence.dossier import Dossier
 from carbonline.models.attachments import Kind, Target
 from carbonline.models.text import Lang
 from carbonline.service.access import Manager, Viewer, require
+from carbonline.service.pages.audit_words import ACTIONS
 from carbonline.service.pages.evidence import MOST_BODY_BYTES, uploads_of
 from carbonline.service.web import Db, Filter, Limit, Number, Offset, attachment, page_of
 from carbonline.store import attachments, originals, plants
@@ -90,5 +91,5 @@ def download_evidence(
     """One zip for a verifier: the report, the workbook, source files, attachments and an extract of the audit log."""
     with database.connection() as conn:
         plant = plants.get_plant(conn, caller.plant_id)
-    dossier = Dossier.of(database, plant, declaration, lang or plant.site.language, with_shared=False)
+    dossier = Dossier.of(database, plant, declaration, lang or plant.site.language, actions=ACTIONS, with_shared=False)
     return StreamingResponse(dossier.chunks(), headers=attachment(dossier.name), media_type="application/zip")

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Form, Response, UploadFile
 from carbonline.labeling.evidence import attaching, sentences
 from carbonline.models.attachments import KINDS, Kind, Target
 from carbonline.models.text import Refusal
+from carbonline.service.pages.audit_words import actor_namer
 from carbonline.service.pages.evidence import MOST_BODY_BYTES, uploads_of
 from carbonline.service.pages.visit import Managing, Viewing, local_path
 from carbonline.service.web import Number, Offset, OrBlank
@@ -24,10 +25,12 @@ def evidence_page(visit: Viewing, kind: Annotated[Kind | None, OrBlank] = None, 
     with visit.database.snapshot() as conn:
         entries = [one for one in attachments.entries(conn, visit.plant.id) if kind in (None, one.attachment.kind)]
         states = declarations.states(conn, visit.plant.id, latest_only=True)
+        who = actor_namer(conn)
     return visit.render(
         "evidence.html",
         entries=entries[::-1][offset : offset + _ROWS],
         paging=(len(entries), _ROWS, offset),
+        who=who,
         kind=kind,
         kinds=KINDS,
         proofs=attaching.proofs(visit.plant),

@@ -10,6 +10,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from carbonline.models.naming import clause_text
 from carbonline.models.text import Lang, Text
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
@@ -49,4 +50,8 @@ def _render(name: str, code: int, lang: Lang, **values: object) -> HTMLResponse:
         # A browser would break a day at its hyphens.
         return Markup(_DAY.sub(r"<time>\g<0></time>", str(escape(Text(en, zh)(lang)))))
 
-    return HTMLResponse(_TEMPLATES.get_template(name).render(values, lang=lang, t=t, style=_STYLE), code, HEADERS)
+    return HTMLResponse(
+        _TEMPLATES.get_template(name).render(values, lang=lang, t=t, clause_text=clause_text, style=_STYLE),
+        code,
+        HEADERS,
+    )

@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook
 from carbonline.labeling import declarations as declaring
 from carbonline.labeling.evidence import attaching
 from tests.ops.conftest import blank, use
+from tests.reports.reading import pages, squeezed
 from tests.reports.works import MONTHS, TODAY, declared
 from tests.support.api import client_as
 from tests.support.plants import factor, set_up
@@ -112,6 +113,9 @@ def test_a_verifier_gets_what_backs_the_declaration_and_nothing_else(cli, attach
     assert {name: rows[name][2] for name in frozen} == frozen
     assert rows["attachments/001-电费发票.pdf"][3].startswith("=March; attached on")
     assert rows["attachments/003-supplier.pdf"][3].endswith(": Superseded")
+
+    report = squeezed("".join(pages(packed.read("report.pdf"))))
+    assert sha(b"gec.pdf")[:16] in report and "late.pdf" not in report
 
     entries = json.loads(packed.read("audit.json"))["entries"]
     assert [e["subject"] for e in entries if e["action"] == "attachment.added"] == ["1", "3", "5", "8", "9"]

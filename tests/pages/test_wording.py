@@ -11,18 +11,22 @@ from pydantic import ValidationError
 from carbonline.labeling.declarations import withdraw
 from carbonline.models.admission import parse_event
 from carbonline.models.alerts import Finding, reminder
+from carbonline.models.declaration import End
 from carbonline.models.events import EVENT_TYPES
 from carbonline.models.mistakes import explain
 from carbonline.models.naming import clause_text, unit_text
 from carbonline.models.periods import Period
 from carbonline.models.rounding import percent
 from carbonline.models.text import Refusal, Text
+from carbonline.service.access import login_link
 from carbonline.service.pages.charts import Band, Timeline
 from carbonline.service.pages.factor_versions import own_versions
 from carbonline.service.pages.templating import environment, tenths
 from carbonline.store import alerts, findings
 from carbonline.store.history import Point
 from carbonline.streams.monitor import catch_up
+from tests.method import test_validity as validity
+from tests.pages.daily import declared_works
 from tests.reports import works
 from tests.support.api import client_as
 from tests.support.plants import factor
@@ -68,6 +72,38 @@ def test_the_headroom_bar_empties_as_headroom_shrinks():
     widths = [re.search(r'<rect width="([\d.]+)%', standing().gauge(used, False))[1] for used in (0, 0.3, 0.9, 1.25)]
     assert list(map(float, widths)) == [100, 70, 10, 0]
     assert "bad" not in standing().gauge(1.25, False) and "bad" in standing().gauge(1.25, True)
+
+
+@pytest.mark.parametrize(("rise", "said"), [(9, "over 80% of the limit"), (12.5, "beyond the limit")])
+def test_eighty_percent_is_not_said_of_more_than_the_limit(rise, said):
+    look = validity.declared("polysilicon", validity.moved_by(rise / 12)).look("2025-02-10")
+    [title] = [one.title.en for one in look.warnings if one.code == "near_limit"]
+    assert said in title and ("80%" in title) == (rise < 10)
+
+
+def test_an_end_gives_its_grounds_in_chinese():
+    end = End("invalid", date(2025, 1, 5), Text.same(""), "drift", "led-luminaire 9.1")
+    assert end.grounds_text == Text("drift, led-luminaire 9.1", "碳足迹偏离，LED 灯具标准第 9.1 条")
+
+
+def test_the_wall_shows_a_whole_reason_and_a_phone_the_whole_menu(database, secret, page):
+    declared_works(database, 130, lambda days_ago: 7200 * (days_ago > 120))
+    catch_up(database)
+    page.goto(login_link("", [secret()], "/wall"))
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    overflow = page.evaluate("""() => {
+        const tiles = document.getElementById("tiles"), tile = tiles.firstElementChild;
+        tiles.className = "tiles of-12";
+        for (let n = 1; n < 12; n++) tiles.append(tile.cloneNode(true));
+        return [tile, tile.querySelector(".why")].flatMap(
+            one => [one.scrollHeight - one.clientHeight, one.scrollWidth - one.clientWidth]);
+    }""")
+    assert max(overflow) <= 1 and "cell" in page.locator(".why").first.inner_text()
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto("/evidence")
+    page.get_by_text("More", exact=True).click()
+    boxes = [link.bounding_box() for link in page.locator(".top nav a").all()]
+    assert len(boxes) > 12 and all(0 <= box["x"] <= box["x"] + box["width"] <= 360 for box in boxes)
 
 
 def test_an_effect_gets_more_decimals_only_beside_its_limit():

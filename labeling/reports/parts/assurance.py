@@ -99,3 +99,9 @@ def verification(w: Writer) -> None:
             (Text("Date", "核证日期"), str((assurance and assurance.on) or BLANK)),
         ]
     )
+    if declaration and declaration.backing and not w.public:
+        w.table(
+            Text("Attachments frozen with the declaration", "随声明锁定的佐证材料"),
+            [Text("File", "文件"), Text("Backs", "佐证对象"), Text("SHA-256, first 16 digits", "SHA-256（前 16 位）")],
+            ((one.file, one.about, one.sha256[:16]) for one in declaration.backing.attachments),
+        )

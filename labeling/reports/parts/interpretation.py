@@ -114,7 +114,7 @@ def uncertainty(w: Writer) -> None:
         " stated or follows from its ratings. Quantities vary only where the producer states a spread. The choice of"
         " boundary, scenarios and warming potentials is not covered.",
         f"结果的不确定性为 {spread}：蒙特卡洛模拟 {found.draws:,} 次（随机种子 {found.seed}），"
-        f"95% 置信区间为 {low} 至 {high}。"
+        f"95% 包含区间为 {low} 至 {high}。"
         "各排放因子按对数正态分布抽样，同一因子在单次模拟中取值相同，其离散程度采用给定值或根据数据质量评分推算；"
         "活动数据仅在生产者提供不确定度时参与抽样。本分析未涵盖系统边界、情景假设和 GWP 选择引起的不确定性。",
     )

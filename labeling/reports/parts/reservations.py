@@ -29,7 +29,7 @@ def reservations(w: Writer) -> None:
         w.say(
             "These points were not met or could not be checked. They do not prevent a declaration, but the result may"
             " be lower or less certain than it appears.",
-            "下列事项未满足要求或未能核查。该等事项不影响声明的作出，但可能导致量化结果偏低或不确定性增大。",
+            "下列事项未满足要求或未能核查。这些事项不影响声明的作出，但可能导致量化结果偏低或不确定性增大。",
         )
     w.table(
         Text("Reservations", "保留事项"),
