@@ -8,7 +8,7 @@ from carbonline.models.alerts import Finding
 from carbonline.models.declaration import Declaration, End
 from carbonline.models.footprint import Footprint
 from carbonline.models.rounding import comparable
-from carbonline.models.rules.names import STATUSES, TRIGGERS, Status
+from carbonline.models.rules.names import STATUSES, Status
 from carbonline.models.rules.rule import Trigger, TriggerName
 from carbonline.models.text import Text
 from carbonline.models.validity.effects import Movement
@@ -90,9 +90,9 @@ class Look:
         if self.provisional:
             return Text(
                 f"Data are being loaded, and so far they show {why} for {name}. It is judged once they are all in.",
-                f"数据正在导入，目前已导入的部分显示 {name} 触发了 {why}。将在导入完成后判定。",
+                f"数据正在导入，目前已导入的部分显示 {name} 触发了{end.grounds_text.zh}。将在导入完成后判定。",
             )
-        named = f"（{TRIGGERS[end.trigger].zh}，{why}）" if end.trigger else ""
+        named = f"（{end.grounds_text.zh}）" if end.trigger else ""
         head = Text(
             f"The declaration of {name} is {end.status} since {end.since}{f' ({why})' if why else ''}.",
             f"{name} 的声明自 {end.since} 起{STATUSES[end.status].zh}{named}。",

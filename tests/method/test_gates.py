@@ -15,6 +15,10 @@ def dropped(estimate, **more):
     return {"name": "tape", "reason": "no data", "estimate_kgco2e": estimate, **more}
 
 
+def monthly(kg, item):
+    return [used(f"2024-{month:02}-05", kg, item) for month in range(1, 13)]
+
+
 def stand_in(treatment="proxy", **more):
     return {"name": "odd part", "reason": "no data", "treatment": treatment, "item": "odd", **more}
 
@@ -72,7 +76,7 @@ def test_an_insulator_cuts_off_by_input(kind, unit, limit):
 def test_proxies(rule, limited):
     def failed(kg):
         return Works(
-            rule, [*steady(2024, stuff=75), used("2024-06-05", 1200 * kg, "odd")], exclusion=[stand_in(like="stuff")]
+            rule, [*steady(2024, stuff=75), *monthly(100 * kg, "odd")], exclusion=[stand_in(like="stuff")]
         ).failed()
 
     assert [failed(5 + step) for step in (-0.001, 0, 0.001)] == [[], [], ["cut_off"] if limited else []]
@@ -80,7 +84,7 @@ def test_proxies(rule, limited):
 
 def test_a_conservative_estimate_takes_the_highest_factor_in_use_and_adds_to_what_is_dropped():
     factors = [*UNIT_FACTORS, factor("chip", 40, "kgCO2e/kg"), factor("unused", 900, "kgCO2e/kg")]
-    events = [*steady(2024, stuff=71.5), used("2024-06-05", 120, "chip"), used("2024-06-05", 135, "odd")]
+    events = [*steady(2024, stuff=71.5), *monthly(10, "chip"), *monthly(11.25, "odd")]
     works = Works("led-luminaire", events, factors, exclusion=[stand_in("conservative"), dropped(0.5)])
     assert works.footprint().by(lambda line: (line.item, line.priced_as))["odd", "chip"] == approx(4.5)
     assert works.failed() == []
