@@ -121,6 +121,7 @@ class Guide:
             Text("Products", "产品"),
             Text("Your own list of models will do, with its own headers.", "可直接上传您自己的型号表，表头不必修改。"),
             [
+                self._page("Upload a product list", "上传产品表", "/settings/products", then="guide"),
                 self._edit("Add one by hand", "手动添加", "products", path="/settings/new"),
             ],
             [*none, *self._later_stages()][:_MOST_LINES],
@@ -207,19 +208,26 @@ class Guide:
             missing.append(_lack("No output: {}.", "没有产量数据：{}。", _names(lacking)))
         if lacking := [name for name in plant.products if name not in powered]:
             missing.append(_lack("No energy: {}.", "没有能耗数据：{}。", _names(lacking)))
-        no_line = Text(
-            "If products share their electricity, add their line before uploading.",
-            "如果多个产品共用电表，请先添加工序，再上传数据。",
-        )
-        line = Lack(no_line, self._edit("Add a line", "添加工序", "processes", path="/settings/new"))
         return Step(
             "data",
             Text("Output and energy", "产量与能耗"),
             Text("Twelve months of both, by month or by day.", "连续 12 个月的产量和能耗，按月或按日均可。"),
             [self._page("Upload data", "上传数据", "/upload")],
             missing,
-            [line] if lacking and not plant.processes else [],
+            [self._lines()] if lacking else [],
         )
+
+    def _lines(self) -> Lack:
+        if self.plant.processes:
+            text = Text(
+                "A line's energy goes only to the products that it lists.", "工序的能耗只分配给其中勾选的产品。"
+            )
+            return Lack(text, self._edit("Look at the lines", "查看工序", "processes"))
+        text = Text(
+            "If products share their electricity, add their line before uploading.",
+            "如果多个产品共用电表，请先添加工序，再上传数据。",
+        )
+        return Lack(text, self._edit("Add a line", "添加工序", "processes", path="/settings/new"))
 
     def _checklist(self) -> Step:
         made = self._booking("output")
@@ -256,12 +264,11 @@ class Guide:
             if labels.count(self.conn, self.plant.id)
             else [Lack(Text("No label has been issued yet.", "还没有签发过标签。"))]
         )
-        first = self.declared[0] if self.declared else None
         return Step(
             "label",
             Text("Label", "标签"),
             Text("Issue one, and scan it with a phone.", "签发一张标签，并用手机扫码查看。"),
-            [self._page("Issue a label", "签发标签", "/labels", product=first)],
+            [self._page("Issue a label", "签发标签", "/labels")],
             [*self._no_address(), *none],
             waits=not self.declared and bool(none),
         )

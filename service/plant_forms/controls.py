@@ -42,6 +42,7 @@ class Control:
     texts: list[str]
     otherwise: Text | None = None  # what holds while it is empty
     inherited: list[Text] = field(default_factory=list)  # from the family
+    overridden: int = 0  # by this many of a family's models
     options: dict[str, Text] | None = None
     suggested: str | None = None  # the list of names to offer
     parts: list["Control"] = field(default_factory=list)
@@ -60,6 +61,7 @@ class Form:
     fields: Fields
     reasons: Collection[Text] = ()
     inherited: Mapping[str, Any] = field(default_factory=dict)
+    models: Collection[Mapping[str, Any]] = ()  # of a family, as they are written
     grown: str = ""  # the rows that get one more
 
     def controls(self, shape: Shape, place: Place) -> list[Control]:
@@ -71,6 +73,8 @@ class Form:
             key, model = control.shape.key, control.shape.name.partition(".")[0]
             if key in self.inherited and key not in ("name", "name_zh"):
                 control.inherited = lines_of(control.shape, self.inherited[key])
+            if model == "Product" and control.shape.kind != "rows":
+                control.overridden = sum(key in one for one in self.models)
             is_used = control.is_filled or control.inherited or self.grown.startswith(control.name)
             control.folded = model in _FIRST and key not in (*_FIRST[model], *first) and not is_used
         return whole.parts

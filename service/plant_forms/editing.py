@@ -81,7 +81,9 @@ def form_context(
 ) -> dict[str, Any]:
     """For `settings_controls.html`."""
     family = value_at(written, ("families", sent.one(f"{ROOT}.family"))) if keys[0] == "products" else None
-    form = Form(visit.plant, sent.fields, reasons, inherited=family or {}, grown=sent.one("grow"))
+    products = written.get("products", {}).values() if keys[0] == "families" else ()
+    models = [one for one in products if one.get("family") == keys[-1]]
+    form = Form(visit.plant, sent.fields, reasons, inherited=family or {}, models=models, grown=sent.one("grow"))
     with visit.database.connection() as conn:
         priced = {factor.item for factor in factors.all_factors(conn, visit.plant.id)}
     items = {*priced, *visit.plant.items, *(line.item for line in visit.plant.bills.lines)}

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+from carbonline.models.naming import rule_text, unit_text
 from carbonline.models.rules import RULES, names
 from carbonline.models.rules.groups import GROUPS
 from carbonline.models.text import Text
@@ -13,7 +14,7 @@ from carbonline.service.plant_forms.shapes import Shape
 
 YES_NO = {"true": Text("Yes", "是"), "false": Text("No", "否")}
 
-_RULES = {rule.id: Text(f"{rule.name.en}, {rule.id}", f"{rule.name.zh}（{rule.id}）") for rule in RULES.values()}
+_RULES = {rule.id: rule_text(rule.id) for rule in RULES.values()}
 _REQUIREMENTS = {key: said for rule in RULES.values() for key, (_, said) in rule.requirements.items()}
 # Texts that the models check against a list of their own.
 LISTED: dict[str, Mapping[str, Text]] = {
@@ -54,5 +55,7 @@ def words_of(shape: Shape) -> Words:
 def choice_name(shape: Shape, value: object) -> Text:
     if known := (LISTED.get(shape.name) or _METHOD.get(shape.key, {})).get(str(value)):
         return known
+    if shape.key == "unit":
+        return unit_text(str(value))
     found = _book()["choices"].get(value) if shape.kind == "choice" else None
     return Text(*found) if found else Text.same(str(value))

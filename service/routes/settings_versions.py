@@ -15,7 +15,7 @@ from carbonline.service.plant_forms.drafts import Draft
 from carbonline.service.plant_forms.editing import Reading, in_force
 from carbonline.service.plant_forms.telling import readable, told
 from carbonline.service.web import Number, Offset, Word, attachment
-from carbonline.store import artwork, plants, uploads
+from carbonline.store import artwork, labels, plants, uploads
 from carbonline.streams import plant_edits
 from carbonline.streams.apply import lock_plants
 from carbonline.streams.files import limits
@@ -28,6 +28,10 @@ Version = Annotated[int, Path(ge=1, lt=2**31)]
 
 _ROWS = 20
 _MOST_CHANGES = 300
+_OLD_ADDRESS = Text(
+    "Labels that are printed already keep the old address. Ask your IT to keep it working.",
+    "已印出的标签仍指向原网址，请让 IT 保持原网址可以访问。",
+)
 _MOVED_ON = Text(
     "The plant was changed meanwhile, so nothing was saved. Look at the effects again.",
     "工厂设置刚被他人修改，本次尚未保存。请重新查看影响后再确认。",
@@ -45,10 +49,13 @@ def review_page(visit: Managing, number: Number) -> Response:
         except Refusal as refusal:
             now = plants.written(conn, visit.plant.id, plants.current_version(conn, visit.plant.id))
             reasons = [readable(reason, changed(now, draft.changes)) for reason in refusal.reasons]
+        moves = proposal and proposal.plant.site.public_url != proposal.before.site.public_url
+        notes = [*draft.notes, *([_OLD_ADDRESS] if moves and labels.count(conn, visit.plant.id) else [])]
     changes = proposal.changes if proposal else draft.changes
     return visit.render(
         "settings_review.html",
         draft=draft,
+        notes=notes,
         proposal=proposal,
         impacts=impacts,
         reasons=reasons,

@@ -102,6 +102,7 @@ def test_every_form_saved_untouched_changes_nothing(database, logged_in):
 def test_the_download_is_the_same_plant_and_can_be_applied_again(database, logged_in, cli, tmp_path):
     set_up(database, WHOLE)
     manager = logged_in()
+    assert "state their own, and keep it: 1." in text_of(manager.get("/settings/edit?at=families&at=筒灯"))
     edit(manager, "families", "筒灯", rated_life_h="30000")
     file = manager.get("/settings/file").text
     assert tomllib.loads(file)["products"]["灯/1.5"].keys() == {"family", "luminous_flux_lm", "mass_kg"}

@@ -1,0 +1,107 @@
+"""Products from the plant's own spreadsheet."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from fastapi import APIRouter, UploadFile
+from fastapi.responses import Response
+
+from carbonline.models.plant import parse_plant
+from carbonline.models.plant.differences import differences
+from carbonline.models.text import Refusal, Text
+from carbonline.service.pages import uploading
+from carbonline.service.pages.uploading import AsTable, TableStyle, on_disk, received
+from carbonline.service.pages.visit import Managing, Visit
+from carbonline.service.plant_forms import drafts, product_list
+from carbonline.service.plant_forms.drafts import Draft, Then
+from carbonline.service.plant_forms.editing import Sent, SentForm, form_context, in_force
+from carbonline.service.plant_forms.filling import fields_of, value_of
+from carbonline.service.plant_forms.product_sheet import Sheet, first_rows, read_picked
+from carbonline.service.web import Number
+from carbonline.store import uploads
+from carbonline.store.uploads import Upload
+
+router = APIRouter(include_in_schema=False)
+BODY_LIMITS = {"/settings/products": uploading.MAX_BODY_BYTES}
+
+_SHARED = ("families", "*")
+_MOST_REASONS = 12
+
+
+@router.get("/settings/products")
+def choose_list(visit: Managing, then: Then = None) -> Response:
+    return visit.render(
+        "settings_products.html", then=then, max_bytes=uploading.MAX_FILE_BYTES, too_large=uploading.TOO_LARGE
+    )
+
+
+@router.post("/settings/products")
+def keep_list(visit: Managing, file: UploadFile, then: Then = None) -> Response:
+    upload = received(file)
+    with visit.database.connection() as conn:
+        return visit.done(visit.url(f"/settings/products/{uploads.add(conn, visit.plant.id, upload)}", then=then))
+
+
+@router.get("/settings/products/{number}")
+def pick_columns(visit: Managing, number: Number, style: AsTable) -> Response:
+    upload = _upload(visit, number)
+    try:
+        with on_disk(upload) as path:
+            sheet = first_rows(path, upload.name, style.style)
+    except Refusal as refusal:
+        return _page(visit, upload, style, None, Sent(), refusal.reasons)
+    fields = fields_of(product_list.shared_shape(), {"rule": product_list.likely_rule(sheet.guessed)})
+    picks = {f"column.{column}": [key] for key, column in sheet.guessed.items()}
+    return _page(visit, upload, style, sheet, Sent(fields | picks))
+
+
+@router.post("/settings/products/{number}")
+def merge_list(visit: Managing, number: Number, style: AsTable, sent: SentForm, then: Then = None) -> Response:
+    upload, (_, written) = _upload(visit, number), in_force(visit)
+    with on_disk(upload) as path:
+        sheet = first_rows(path, upload.name, style.style)
+        if sent.one("grow"):
+            return _page(visit, upload, style, sheet, sent)
+        try:
+            picked = product_list.picked_columns({column: sent.one(f"column.{column}") for column in sheet.columns})
+            table = read_picked(path, upload.name, style.style, sheet.header, picked)
+            shared = value_of(product_list.shared_shape(), sent.fields, None, _SHARED) or {}
+            after = product_list.merged(written, table.products, shared)
+            plant = parse_plant(after)
+        except Refusal as refusal:
+            return _page(visit, upload, style, sheet, sent, refusal.reasons)
+    count, new = len(table.products), [name for name in table.products if name not in visit.plant.products]
+    read = Text(
+        f"Products in the list: {count}, of which {len(new)} are new.",
+        f"表中共有 {count} 个产品，其中新增 {len(new)} 个。",
+    )
+    notes = [read, *product_list.on_no_line(plant, new), *table.notes]
+    back = drafts.way_back(visit, ("products",), then)
+    return drafts.review(visit, Draft(changes=differences(written, after), back=back, notes=notes))
+
+
+def _upload(visit: Visit, number: int) -> Upload:
+    with visit.database.connection() as conn:
+        return uploads.get(conn, visit.plant.id, number)
+
+
+def _page(
+    visit: Visit, upload: Upload, style: TableStyle, sheet: Sheet | None, sent: Sent, reasons: Sequence[Text] = ()
+) -> Response:
+    more = len(reasons) - _MOST_REASONS
+    told = [*reasons[:_MOST_REASONS], *([Text(f"And {more} more.", f"另有 {more} 处。")] if more > 0 else [])]
+    context = form_context(visit, product_list.shared_shape(), _SHARED, sent, in_force(visit)[1], told)
+    # What the list states for each model is not asked for again.
+    listed = {sent.one(f"column.{column}") for column in sheet.columns} if sheet else set()
+    for control in context["controls"]:
+        control.folded |= control.shape.key in listed and not control.is_filled
+    return visit.render(
+        "settings_products_columns.html",
+        409 if reasons else 200,
+        **context,
+        name=upload.name,
+        style=asdict(style),
+        sheet=sheet,
+        sent=sent,
+        meanings=product_list.meanings(),
+    )
