@@ -88,6 +88,21 @@ def _held(conn: Connection, session: str | None) -> tuple[Account | None, list[T
     return None, sessions.tokens_of(conn, session)
 
 
+def _identified(
+    request: Request, database: Database, bearer: HTTPAuthorizationCredentials | None, is_own: bool
+) -> tuple[Account | None, list[Token]]:
+    with database.connection() as conn:
+        if bearer:
+            account, held = None, [token] if (token := tokens.find(conn, bearer.credentials)) else []
+        else:
+            account, held = _held(conn, request.cookies.get(SESSION_COOKIE))
+    if not (held or account):
+        raise HTTPException(401, headers=_CHALLENGE)
+    if not (bearer or is_own):
+        raise HttpRefusal(403, FORGED)
+    return account, held
+
+
 def home_of(database: Database, session: str, target: str = "/") -> str:
     """Where a session goes that asked for `target`. Not every role may see the overview."""
     with database.connection() as conn:
@@ -109,15 +124,7 @@ class Caller:
         self.roles = roles
 
     def __call__(self, request: Request, database: Db, bearer: _Bearer, is_own: IsOwn) -> Token:
-        with database.connection() as conn:
-            if bearer:
-                account, held = None, [token] if (token := tokens.find(conn, bearer.credentials)) else []
-            else:
-                account, held = _held(conn, request.cookies.get(SESSION_COOKIE))
-        if not (held or account):
-            raise HTTPException(401, headers=_CHALLENGE)
-        if not (bearer or is_own):
-            raise HttpRefusal(403, FORGED)
+        account, held = _identified(request, database, bearer, is_own)
         if account and not held:
             raise HTTPException(303, headers={"Location": _NEW_PLANT if account.is_group_admin else _OWN_ACCOUNT})
         request.state.tokens, request.state.account = held, account
@@ -168,12 +175,9 @@ def _for_plant(request: Request, held: list[Token], *, is_browser: bool) -> Toke
 
 def _person(request: Request, database: Db, bearer: _Bearer, is_own: IsOwn) -> Account:
     """For what belongs to no plant. A token always belongs to one, so none will do."""
-    with database.connection() as conn:
-        account, held = (None, []) if bearer else _held(conn, request.cookies.get(SESSION_COOKIE))
+    account, _ = _identified(request, database, bearer, is_own)
     if not account:
-        raise HttpRefusal(403, _NEEDS_ACCOUNT) if bearer or held else HTTPException(401, headers=_CHALLENGE)
-    if not is_own:
-        raise HttpRefusal(403, FORGED)
+        raise HttpRefusal(403, _NEEDS_ACCOUNT)
     return account
 
 

@@ -74,6 +74,7 @@ def as_page_would(browser):
 
 def callers(app, database):
     """Each one's headers, role in the plant `main`, and what else the tables may call it."""
+    bearer(database, "view", name="spare")  # the first, which the route that revokes token 1 takes
     for role in TOKEN_ROLES:
         yield f"{role} token", bearer(database, role), role, set()
     for role in PERSON_ROLES:

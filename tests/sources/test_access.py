@@ -13,7 +13,7 @@ from tests.support.plants import PLANT, energy, set_up
 
 # Adding to either is a decision to publish something.
 PUBLIC_MODULES = {"health", "scan"}
-WAYS_IN = ("/login", "/logout", "/static/")
+WAYS_IN = ("/login", "/logout", "/static/", "/setup/", "/password/")
 
 
 def requests_of(app):
