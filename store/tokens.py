@@ -71,8 +71,8 @@ def revoke(conn: Connection, plant_id: str, name: str, actor: str) -> None:
     if not conn.execute(_SQL.revoke, [plant_id, name]).rowcount:
         raise NotFound(
             Text(
-                f"There is no active token {shown(name)}. `carbonline token list` shows their names.",
-                f"没有名为 {shown(name)} 的有效令牌。可用 `carbonline token list` 查看。",
+                f"There is no active token {shown(name)}. Take its name from the list of tokens.",
+                f"没有名为 {shown(name)} 的有效令牌。请在令牌列表中查看名称。",
             )
         )
     audit.record(conn, plant_id, actor, "token.revoked", name, {})
