@@ -1,4 +1,4 @@
-# Carbonline on one machine. docs/operations.md has the steps; .env.example has the variables.
+# Carbonline on one machine. docs/it/install.md has the steps; .env.example has the variables.
 name: carbonline
 
 x-logging: &logging

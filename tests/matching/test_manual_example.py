@@ -1,4 +1,4 @@
-"""The worked example of docs/matching.md."""
+"""The worked example of docs/verifier/matching.md."""
 
 from datetime import timedelta
 

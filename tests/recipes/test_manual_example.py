@@ -6,7 +6,7 @@ from pytest import approx
 from tests.support.method import made, power
 from tests.support.plants import factor, send, set_up
 
-PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/manager/bills.md").read_text("utf-8")
 
 
 def first_block(language):

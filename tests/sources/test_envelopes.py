@@ -157,7 +157,7 @@ def test_whatever_a_message_holds_it_gives_a_record(value, key, topic):
 
 
 def test_the_manuals_examples_book_what_it_says(database):
-    manual = (Path(__file__).parents[2] / "docs/kafka-formats.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs/it/kafka-formats.md").read_text("utf-8")
     example = re.search(r"```toml\n(.*?)```", manual, re.S)[1]
     set_up(database, PLANT + example)
     power, issue = (json.loads(line) for line in re.findall(r"^# (\{.*)", example, re.M))

@@ -164,7 +164,8 @@ def test_a_host_stands_alone(host):
 
 
 def test_the_manuals_example_maps_the_payloads_beside_it():
-    example = re.search(r"```toml\n(.*?)```", (Path(__file__).parents[2] / "docs/mqtt.md").read_text("utf-8"), re.S)[1]
+    manual = (Path(__file__).parents[2] / "docs/it/mqtt.md").read_text("utf-8")
+    example = re.search(r"```toml\n(.*?)```", manual, re.S)[1]
     plant, payloads = plant_of(PLANT + METERS + example), re.findall(r"^# (\{.*)", example, re.M)
     topics = ["tele/line-1/SENSOR", "gateway/7/data", "packing/M1/count"]
     found = [records_of(plant, topic, payload.encode(), None) for topic, payload in zip(topics, payloads, strict=True)]

@@ -87,7 +87,7 @@ class SecuredBroker:
         return kafka_settings(self.listeners[listener], security_protocol=protocol, **(login | trust | more))
 
     def allow_as_documented(self, settings):
-        """What docs/kafka.md says that a worker's account needs, and no more."""
+        """What docs/it/kafka.md says that a worker's account needs, and no more."""
         user = settings.username
         inbound = [settings.topic(name) for name in ("energy", "material", "shipment", "production", "plant")]
         outbound = [settings.topic(name) for name in ("footprints", "alerts")]
