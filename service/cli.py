@@ -1,27 +1,25 @@
 """The `carbonline` command. Each module of `commands` is one subcommand, loaded only when it is used."""
 
+import gc
 import io
 import logging
+import os
 import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 from typing import Annotated
 
-import psycopg
 import typer
 
-from carbonline.models.text import Refusal
-from carbonline.service.console import complain, print_json, unopened
-from carbonline.service.outages import database_failure
-from carbonline.service.settings import Settings
-from carbonline.service.wiring import modules_of
-from carbonline.store.database import Outage
+from carbonline.models.text import Refusal, Text
+from carbonline.service.command_index import command_modules, summary_of
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         typer.echo(version("carbonline"))
         raise typer.Exit
 
@@ -34,12 +32,13 @@ def _root(
     """Live product carbon footprints, and QR labels that are printed only while the claim is true."""
 
 
+def _empty_root() -> typer.Typer:
+    return typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, callback=_root)
+
+
 def build(wanted: str | None = None) -> typer.Typer:
-    """A module has a function `command`, or a Typer `app` for a group of them."""
-    root = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, callback=_root)
-    modules = {
-        name.rstrip("_").replace("_", "-"): path for name, path in modules_of("carbonline.service.commands").items()
-    }
+    """The wanted command, or else all. A module has a function `command`, or a Typer `app` for a group of them."""
+    root, modules = _empty_root(), command_modules()
     for name in [wanted] if wanted in modules else modules:
         module = import_module(modules[name or ""])
         if hasattr(module, "command"):
@@ -49,28 +48,58 @@ def build(wanted: str | None = None) -> typer.Typer:
     return root
 
 
+def _overview() -> typer.Typer:
+    """The commands' names and summaries alone, for `--help`, `--version` and a misspelt command."""
+    root = _empty_root()
+    for name, module in command_modules().items():
+        root.command(name, help=summary_of(module))(lambda: None)
+    return root
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
+    named = next((argument for argument in arguments if argument != "--"), None)
     try:
-        build(arguments[0] if arguments else None)(list(arguments), prog_name="carbonline")
+        app = build(named) if named in command_modules() else _overview()
+        app(list(arguments), prog_name="carbonline")
     except SystemExit as ended:
         return int(ended.code or 0)
-    except Refusal as refusal:
-        reasons = refusal.reasons
-    except (*Outage, psycopg.errors.InsufficientPrivilege) as error:
-        reasons = (database_failure(error, Settings()),)
-    except OSError as error:
-        reasons = (unopened(error, str(error.filename or "")),)
-    else:
-        return 0
-    for reason in reasons:
-        complain(reason)
-    if "--json" in arguments:
-        print_json({"refused": reasons})
-    return 1
+    except Exception as error:
+        from carbonline.service.console import complain, print_json
+
+        if (reasons := _explained(error)) is None:
+            raise
+        for reason in reasons:
+            complain(reason)
+        if "--json" in arguments:
+            print_json({"refused": reasons})
+        return 1
+    return 0
+
+
+def _explained(error: Exception) -> Sequence[Text] | None:
+    """What to tell the user of a failure. None for a bug."""
+    if isinstance(error, Refusal):
+        return error.reasons
+    from psycopg.errors import InsufficientPrivilege
+
+    from carbonline.service.console import unopened
+    from carbonline.service.outages import database_failure
+    from carbonline.service.settings import Settings
+    from carbonline.store.database import Outage
+
+    if isinstance(error, (*Outage, InsufficientPrivilege)):
+        return (database_failure(error, Settings()),)
+    if isinstance(error, OSError):
+        return (unopened(error, str(error.filename or "")),)
+    return None
 
 
 def main() -> None:
+    # Loading modules makes many objects and no garbage, which Python would look for after every 700 of them.
+    gc.set_threshold(20_000)
+    # Our arrays are too small to gain from the thread a core that NumPy would start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A terminal in GBK or ASCII lacks some characters, and a command must not fail after doing its work.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -81,4 +110,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
         signal.signal(signal.SIGHUP, signal.default_int_handler)
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares a last search through every module on the way out
+    sys.exit(status)

@@ -7,22 +7,39 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, is_dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from pydantic import BaseModel
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 from carbonline.models.text import Lang, Text
 
-# Markup is off, so a bracket in a user's name stays a bracket.
-out = Console(markup=False, highlight=False, emoji=False)
-err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+if TYPE_CHECKING:
+    from rich.console import Console
+
+out: "Console"
+err: "Console"
 
 PASSED, FAILED = Text("[ok]  ", "[通过]"), Text("[FAIL]", "[未过]")
+
+
+@cache
+def _console(*, stderr: bool) -> "Console":
+    """Made on first use, as a command that prints JSON needs none."""
+    from rich.console import Console
+
+    # Markup is off, so a bracket in a user's name stays a bracket.
+    return Console(markup=False, highlight=False, emoji=False, stderr=stderr)
+
+
+if not TYPE_CHECKING:  # or the type checker would let any name be imported from here
+
+    def __getattr__(name: str) -> "Console":
+        if name not in ("out", "err"):
+            raise AttributeError(name)
+        return _console(stderr=name == "err")
 
 
 def parse_day(text: str) -> date:
@@ -65,11 +82,11 @@ def words(value: object) -> str:
 
 
 def say(text: Text | str) -> None:
-    out.print(words(text), soft_wrap=True)
+    _console(stderr=False).print(words(text), soft_wrap=True)
 
 
 def complain(text: Text | str) -> None:
-    err.print(words(text), soft_wrap=True)
+    _console(stderr=True).print(words(text), soft_wrap=True)
 
 
 def print_indented(texts: Iterable[Text], indent: str = "    ") -> None:
@@ -94,12 +111,15 @@ def unopened(error: OSError, name: str) -> Text:
 def print_table(
     headers: Sequence[Text | str], rows: Iterable[Sequence[object]], *, numeric: Sequence[int] = ()
 ) -> None:
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, header in enumerate(headers):
         table.add_column(words(header), justify="right" if index in numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*map(words, row))
-    out.print(table)
+    _console(stderr=False).print(table)
 
 
 def print_json(document: object) -> None:

@@ -2,11 +2,10 @@
 
 import getpass
 import os
-import pkgutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from importlib import import_module
 
+from carbonline.service.discovery import modules_of as modules_of
 from carbonline.service.settings import Settings
 from carbonline.store.database import Database
 from carbonline.streams.upgrade import upgrade_ledgers
@@ -43,9 +42,3 @@ def local_actor() -> str:
     except (KeyError, OSError):
         user = "unknown"
     return os.environ.get("CARBONLINE_ACTOR") or user
-
-
-def modules_of(package: str) -> dict[str, str]:
-    """The public modules of a package, by short name. Commands, routes and jobs are one module each."""
-    found = pkgutil.iter_modules(import_module(package).__path__)
-    return {info.name: f"{package}.{info.name}" for info in found if not info.name.startswith("_")}
