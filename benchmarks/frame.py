@@ -5,7 +5,8 @@ import platform
 import re
 import tempfile
 import uuid
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -14,14 +15,19 @@ from typing import NamedTuple
 import psutil
 
 from carbonline.store.database import Database
-from carbonline.streams.kafka.broker import bundled_broker
 from carbonline.streams.kafka.settings import kafka_settings
-from carbonline.streams.kafka.topics import create_topics
+from carbonline.streams.kafka.topics import INBOUND, create_topics
+from tests.support.apache_kafka.cluster import apache_kafka
 from tests.support.databases import scratch_database
-from tests.support.kafka import Worker
+from tests.support.kafka import Worker, own_prefix
 from tests.support.timescale import timescale_url
+from tests.support.waiting import eventually
 
 SIZE = 1.0
+# Servers that outlive one benchmark. Whoever runs the benchmarks closes it.
+SHARED = ExitStack()
+
+_NUMBER = re.compile(r"(?<![\w.])\d[\d,]*(?:\.\d+)?")
 
 
 class Row(NamedTuple):
@@ -29,6 +35,20 @@ class Row(NamedTuple):
     result: str
     target: str
     met: bool
+    figure: float | None = None  # what runs are ranked by, if not the first number of `result` after any "="
+
+    @property
+    def rank(self):
+        if self.figure is not None:
+            return self.figure
+        number = _NUMBER.search(self.result.rpartition("=")[2])
+        return float(number[0].replace(",", "")) if number else 0
+
+
+def median_row(runs):
+    """The middle one of a measure's runs. It is met only if most of them are."""
+    middle = sorted(runs, key=lambda row: row.rank)[len(runs) // 2]
+    return middle._replace(met=middle.met and 2 * sum(row.met for row in runs) > len(runs))
 
 
 def sized(count):
@@ -64,28 +84,47 @@ def fresh_database(server_url):
         yield database
 
 
+@cache
+def _broker():
+    return SHARED.enter_context(apache_kafka()).servers
+
+
 @contextmanager
 def fresh_topics(**options):
-    """Kafka settings for empty topics on a broker of their own."""
-    with bundled_broker() as servers:
-        settings = kafka_settings(servers, **options)
-        create_topics(settings)
-        yield settings
+    """Kafka settings for empty topics on Apache Kafka, which is started on first use."""
+    settings = kafka_settings(_broker(), **{"prefix": own_prefix(), **options})
+    create_topics(settings)
+    yield settings
 
 
 @contextmanager
 def running_worker(database, kafka):
     """`carbonline worker` in a new group, from the moment that it consumes."""
+    with running_workers(database, kafka, 1) as [worker]:
+        yield worker
+
+
+@contextmanager
+def running_workers(database, kafka, count):
+    """That many in one new group, from the moment that they have shared out the partitions."""
     environment = {
         "CARBONLINE_KAFKA": ",".join(kafka.servers),
         "CARBONLINE_KAFKA_PREFIX": kafka.prefix,
         "CARBONLINE_KAFKA_GROUP": uuid.uuid4().hex,
     }
-    with tempfile.TemporaryDirectory(prefix="carbonline-") as home:
-        worker = Worker(database.url, Path(home) / "log", {**environment, "CARBONLINE_HOME": home})
-        try:
-            worker.wait_for("consuming")
-            yield worker
-            assert worker.stop() == 0, worker.log_path.read_text()[-3000:]
-        finally:
-            worker.kill()
+    with tempfile.TemporaryDirectory(prefix="carbonline-") as home, ExitStack() as stack:
+        workers = []
+        for number in range(count):
+            workers.append(Worker(database.url, Path(home) / f"log-{number}", {**environment, "CARBONLINE_HOME": home}))
+            stack.callback(workers[-1].kill)
+
+        def are_shared_out():
+            shares = [worker.wait_for("consuming")["partitions"] for worker in workers]
+            return all(shares) and sum(shares) == len(INBOUND) * kafka.partitions
+
+        eventually(are_shared_out, "the workers to share out the partitions")
+        yield workers
+        for worker in workers:
+            worker.process.terminate()
+        for worker in workers:
+            assert worker.process.wait(90) == 0, worker.log_path.read_text()[-3000:]

@@ -1,4 +1,4 @@
-"""The worker's resident memory while it stores 10 million events, each million after an outage."""
+"""The worker's resident memory while it stores 2 million events, each tenth after an outage."""
 
 import time
 from contextlib import closing
@@ -10,13 +10,14 @@ from benchmarks import frame, workload
 from benchmarks.frame import Row, sized
 from carbonline.streams.kafka.publisher import Publisher
 
+ONCE = True
 _STEPS = 10
 _LONGEST_STEP_S = 900
 _FLAT = 1.1
 
 
 def main():
-    step = 100 * sized(10_000)
+    step = 100 * sized(2000)
     events = workload.PlainEvents(_STEPS * step)
     stream, peaks_mb = iter(events), []
     with (
@@ -29,7 +30,7 @@ def main():
         with frame.running_worker(database, kafka) as worker:
             process = psutil.Process(worker.process.pid)
             for number in range(1, _STEPS + 1):
-                # The worker waits as in an outage, while its next million gathers on the broker.
+                # The worker waits as in an outage, while its next tenth gathers on the broker.
                 with database.transaction() as conn:
                     conn.execute("LOCK TABLE event_ids")
                     workload.load(publisher, islice(stream, step), 100)

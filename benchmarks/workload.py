@@ -24,11 +24,14 @@ def set_up_plant(database, *, meters=0):
         *map(_METER.format, range(meters)),
     ]
     factors = [factor("grid", 0.6, "kgCO2e/kWh"), *(factor(item, 2, "kgCO2e/kg") for item in MATERIALS)]
+    factors += [factor(mode, 0.05, "kgCO2e/t.km") for mode in ("ship", "truck")]
     return set_up(database, "".join(sections), factors)
 
 
 class PlainEvents:
     """Energy, material and output in time order, 20 a second and ending now. `total` sums what was made so far."""
+
+    topics, meters = TOPICS, 0
 
     def __init__(self, count):
         self.count, self.total = count, Decimal(0)
@@ -40,7 +43,7 @@ class PlainEvents:
             event = {
                 "id": f"mes-{number:010}",
                 "type": topic,
-                "time": (first + timedelta(seconds=number / 20)).isoformat(timespec="milliseconds"),
+                "time": _stamp(first + timedelta(seconds=number / 20)),
                 "product": f"M{pick(PRODUCTS)}",
             }
             if topic == "production":
@@ -55,6 +58,8 @@ class PlainEvents:
 
 class Readings:
     """Gateways of 100 registers each, read every 15 minutes and ending now. Readings carry no id."""
+
+    topics, meters = ("plant",), METERS
 
     def __init__(self, count):
         self.rounds, self.total = max(2, count // METERS), Decimal(0)
@@ -71,6 +76,60 @@ class Readings:
                 time = (first + timedelta(minutes=15 * turn, seconds=meter // 100)).isoformat(timespec="seconds")
                 event = {"type": "reading", "time": time, "meter": f"E{meter}", "value": counts[meter] / 100}
                 yield "plant", f"gateway-{meter // 100}", event
+
+
+class MixedTraffic:
+    """Equal fifths: output in new batches, energy over a shift, material with two legs, shipments, and readings.
+
+    `total` sums all that they book: quantities, t.km and metered use.
+    """
+
+    topics, meters = (*TOPICS, "shipment", "plant"), METERS
+
+    def __init__(self, count):
+        self._readings = Readings(count // 5)
+        self.count, self._others = 5 * self._readings.count, Decimal(0)
+
+    @property
+    def total(self):
+        return self._others + self._readings.total
+
+    def __iter__(self):
+        pick, readings = random.Random(2).randrange, iter(self._readings)
+        first = datetime.now(UTC) - timedelta(seconds=self.count / 20)
+        for number in range(self.count):
+            kind = ("production", "energy", "material", "shipment", "reading")[number // 100 % 5]
+            if kind == "reading":
+                yield next(readings)
+                continue
+            time, amount, km = first + timedelta(seconds=number / 20), pick(1, 1000), pick(1, 2000)
+            event = {"id": f"mes-{number:010}", "type": kind, "time": _stamp(time), "product": f"M{pick(PRODUCTS)}"}
+            if kind == "production":
+                event |= {"unit": "piece", "batch": f"B{number}"}
+            elif kind == "energy":
+                event |= {"item": "grid", "unit": "kWh", "start": _stamp(time - timedelta(hours=8))}
+            elif kind == "material":
+                legs = [{"mode": "ship", "distance_km": km}, {"mode": "truck", "distance_km": 40}]
+                event |= {"item": MATERIALS[pick(5)], "unit": "kg", "legs": legs}
+                self._others += Decimal(amount * (km + 40)) / 1000
+            else:
+                route = {"direction": "outbound", "mode": "truck", "distance_km": km}
+                event |= {"unit": "piece", "mass_kg": 32 * amount, **route}
+                self._others += Decimal(32 * amount * km) / 1000
+            self._others += amount
+            yield kind, None, event | {"quantity": amount}
+
+
+class YearSpans(PlainEvents):
+    """The plain events, each spread over the 365 days before its own time."""
+
+    def __iter__(self):
+        for topic, key, event in super().__iter__():
+            yield topic, key, event | {"start": _stamp(datetime.fromisoformat(event["time"]) - timedelta(days=365))}
+
+
+def _stamp(time):
+    return time.isoformat(timespec="milliseconds")
 
 
 def load(publisher, events, per_message):

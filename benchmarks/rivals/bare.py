@@ -8,17 +8,19 @@ from typing import Literal
 
 import aiokafka
 import psycopg
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import AliasChoices, BaseModel, Field, TypeAdapter
 
 
 class Event(BaseModel):
-    id: str
-    type: Literal["energy", "material", "production"]
+    """Spans, legs and batches are passed over, and a reading is summed as if it were a quantity."""
+
+    id: str = ""
+    type: Literal["energy", "material", "production", "shipment", "reading"]
     time: datetime
-    product: str
+    product: str = Field(validation_alias=AliasChoices("product", "meter"))
     item: str = ""
-    quantity: Decimal = Field(ge=0)
-    unit: str
+    quantity: Decimal = Field(ge=0, validation_alias=AliasChoices("quantity", "value"))
+    unit: str = ""
 
 
 _SET_UP = """
@@ -48,7 +50,8 @@ async def run(servers, topics, url):
                 with conn.transaction():
                     with conn.cursor().copy("COPY staging FROM STDIN") as copy:
                         for e in events:
-                            copy.write_row((e.id, e.type, e.time, e.product, e.item, e.quantity, e.unit))
+                            key = e.id or f"{e.time}{e.product}"
+                            copy.write_row((key, e.type, e.time, e.product, e.item, e.quantity, e.unit))
                     conn.execute(_ROLL_UP)
 
 

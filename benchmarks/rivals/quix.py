@@ -8,13 +8,14 @@ from quixstreams import Application
 from quixstreams.sinks.community.postgresql import PostgreSQLSink
 
 if __name__ == "__main__":
-    servers, topics, url = sys.argv[1:]
+    servers, topics, url, messages_a_checkpoint = sys.argv[1:]
     app = Application(
         servers,
         consumer_group=uuid.uuid4().hex,
         auto_offset_reset="earliest",
         auto_create_topics=False,
         commit_interval=1,
+        commit_every=int(messages_a_checkpoint),
         loglevel="WARNING",
     )
     sink = PostgreSQLSink(**parse_dsn(url), table_name="events", schema_auto_update=False, include_metadata=False)
