@@ -6,7 +6,7 @@ PIP := PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --disable-pip-
 # Tests start many short processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint setup link bench soak wheel
+.PHONY: demo test lint setup link bench soak wheel docs
 
 demo: .venv/.demo
 	@$(MAKE) --no-print-directory link
@@ -26,6 +26,9 @@ bench: setup
 
 soak: setup
 	$(BIN)/python -m tests.faults $(ARGS)
+
+docs: setup
+	$(BIN)/python -m tools.reference
 
 wheel: setup
 	$(BIN)/python -m build --outdir dist

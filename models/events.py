@@ -1,4 +1,4 @@
-"""The events that a plant sends."""
+"""The events that a plant sends. `event_descriptions` says what each field means."""
 
 import re
 from datetime import date, datetime
@@ -42,7 +42,7 @@ def read_moment(value: object) -> datetime:
 Moment = Annotated[
     datetime,
     PlainValidator(read_moment),
-    WithJsonSchema({"type": "string", "description": "ISO 8601. Without an offset it is plant time."}),
+    WithJsonSchema({"type": "string"}),
 ]
 
 
@@ -56,16 +56,16 @@ Serials = Annotated[tuple[Name, ...], Field(max_length=MAX_SERIALS)]
 
 
 class _Event(Strict):
-    id: Name | None = Field(None, description="Unique within `source`. Readings and table rows may leave it out.")
+    id: Name | None = None
     time: Moment
     source: Name | None = None
-    plant: Name | None = Field(None, description="Needed only where an installation has several plants.")
-    replaces: Name | None = Field(None, description="The id of an event of the same source to take out of the ledger.")
+    plant: Name | None = None
+    replaces: Name | None = None
     note: Prose | None = None
 
 
 class _Span(_Event):
-    start: Moment | None = Field(None, description="With `time`, the span over which the quantity is spread.")
+    start: Moment | None = None
 
 
 class _Burden(_Span):
@@ -87,7 +87,7 @@ class Flow(_Burden):
 
     type: Literal["energy", "waste", "byproduct"]
     item: Key
-    quantity: SignedAmount = Field(description="Negative for a reversal, except of energy.")
+    quantity: SignedAmount
     unit: UnitSymbol
 
     @field_validator("quantity")
@@ -108,11 +108,11 @@ class Material(_Burden):
 
     type: Literal["material"]
     item: Key
-    quantity: SignedAmount = Field(description="Negative for a return.")
+    quantity: SignedAmount
     unit: UnitSymbol
     recycled_share: Annotated[Amount, Field(le=1)] | None = None
     legs: Legs = ()
-    mass_kg: Amount | None = Field(None, description="The mass carried on `legs`, where `unit` is not a mass.")
+    mass_kg: Amount | None = None
 
 
 class Emission(_Burden):
@@ -131,7 +131,7 @@ class Shipment(_Burden):
     legs: Legs = ()
     mode: Key | None = None
     distance_km: Amount | None = None
-    item: Key | None = Field(None, description="The material carried, so that its transport is grouped with it.")
+    item: Key | None = None
     quantity: Amount | None = None
     unit: UnitSymbol | None = None
     serials: Serials = ()
@@ -167,12 +167,12 @@ class Production(_Span):
 
     type: Literal["production"]
     product: Name
-    quantity: SignedAmount = Field(description="Negative for a reversal.")
+    quantity: SignedAmount
     unit: UnitSymbol
     process: Name | None = None
     hours: Amount | None = None
     batch: Name | None = None
-    flash_power_w: Annotated[Amount, Field(gt=0)] | None = Field(None, description="Mean flash-tested power a piece.")
+    flash_power_w: Annotated[Amount, Field(gt=0)] | None = None
     serials: Serials = ()
 
 
@@ -206,7 +206,7 @@ class Reading(_Span):
     type: Literal["reading"]
     meter: Name
     value: Amount
-    unit: UnitSymbol | None = Field(None, description="Where it differs from the meter's unit.")
+    unit: UnitSymbol | None = None
 
 
 class Change(_Event):

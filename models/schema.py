@@ -6,6 +6,7 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
+from carbonline.models.event_descriptions import field_description
 from carbonline.models.events import Event
 
 
@@ -63,6 +64,9 @@ def event_definitions(ref_prefix: str) -> dict[str, Any]:
         if "id" in definition["properties"] and name != "Reading":
             definition["required"] = ["id", *definition["required"]]
             definition["properties"]["id"] = {**definition["properties"]["id"]["anyOf"][0]}
+        for field, schema in definition["properties"].items():
+            if description := field_description(name, field):
+                schema["description"] = description.en
     return {"Event": {"oneOf": union["anyOf"]}, **definitions}
 
 

@@ -13,7 +13,7 @@ from carbonline.streams.alerts.settings import alert_settings
 
 app = typer.Typer(help="People's accounts for the pages.", no_args_is_help=True)
 
-Login = Annotated[str, typer.Argument(metavar="LOGIN")]
+Login = Annotated[str, typer.Argument(metavar="LOGIN", help="The name that the person logs in with.")]
 RoleOption = Annotated[PersonRole | None, typer.Option(help="What the person may do in the plant.")]
 GroupAdminFlag = Annotated[bool, typer.Option("--group-admin", help="Admin of every plant, in place of a role.")]
 

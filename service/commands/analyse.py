@@ -205,7 +205,7 @@ def checks(
 @app.command()
 def uncertainty(
     product: ProductArgument,
-    draws: Annotated[int, typer.Option(min=100, max=MOST_DRAWS)] = DRAWS,
+    draws: Annotated[int, typer.Option(min=100, max=MOST_DRAWS, help="How many results to draw.")] = DRAWS,
     seed: Annotated[int, typer.Option(min=0, max=2**32, help="The same seed gives the same answer.")] = SEED,
     as_of: AsOf = None,
     month: _Month = None,

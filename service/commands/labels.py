@@ -9,15 +9,17 @@ from carbonline.store import label_events, labels, plants, voids
 
 app = typer.Typer(help="Issued labels, and events whose serials were refused theirs.", no_args_is_help=True)
 
-Numbers = Annotated[list[int] | None, typer.Argument(metavar="[NUMBER]...", min=1, max=2**63 - 1)]
+Numbers = Annotated[
+    list[int] | None, typer.Argument(metavar="[NUMBER]...", min=1, max=2**63 - 1, help="As `labels held` shows them.")
+]
 All = Annotated[bool, typer.Option("--all", help="Every held event.")]
-Limit = Annotated[int, typer.Option(min=1, max=10**6)]
+Limit = Annotated[int, typer.Option(min=1, max=10**6, help="How many to show.")]
 
 
 @app.command("list")
 def list_labels(
-    product: Annotated[str | None, typer.Argument(metavar="[PRODUCT]")] = None,
-    serial: str | None = None,
+    product: Annotated[str | None, typer.Argument(metavar="[PRODUCT]", help="All products by default.")] = None,
+    serial: Annotated[str | None, typer.Option(help="Only this serial.")] = None,
     limit: Limit = 50,
     plant: PlantOption = None,
     as_json: JsonFlag = False,

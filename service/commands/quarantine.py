@@ -21,7 +21,10 @@ _LARGEST_ID = 2**63 - 1
 _SHOWN_BYTES = 20_000
 
 Unassigned = Annotated[bool, typer.Option("--unassigned", help="The entries whose plant is unknown.")]
-StateOption = Annotated[Literal["open", "replayed", "discarded", "moved", "undone", "all"], typer.Option("--state")]
+StateOption = Annotated[
+    Literal["open", "replayed", "discarded", "moved", "undone", "all"],
+    typer.Option("--state", help="Only entries in this state."),
+]
 Entries = Annotated[list[int] | None, typer.Argument(metavar="ENTRY", help="Entry numbers.", min=1, max=_LARGEST_ID)]
 Everything = Annotated[bool, typer.Option("--all", help="Every open entry.")]
 
@@ -44,8 +47,8 @@ def _chosen(entries: list[int] | None, everything: bool) -> list[int] | None:
 @app.command("list")
 def list_entries(
     state: StateOption = "open",
-    limit: Annotated[int, typer.Option(min=1, max=100_000)] = 50,
-    offset: Annotated[int, typer.Option(min=0, max=10**9)] = 0,
+    limit: Annotated[int, typer.Option(min=1, max=100_000, help="How many to show.")] = 50,
+    offset: Annotated[int, typer.Option(min=0, max=10**9, help="How many to pass over first.")] = 0,
     plant: PlantOption = None,
     unassigned: Unassigned = False,
     as_json: JsonFlag = False,
@@ -83,7 +86,7 @@ def _reason(entry: quarantine.Entry) -> str:
 
 @app.command()
 def show(
-    entry: Annotated[int, typer.Argument(min=1, max=_LARGEST_ID)],
+    entry: Annotated[int, typer.Argument(min=1, max=_LARGEST_ID, help="Its number in the list.")],
     raw: Annotated[bool, typer.Option("--raw", help="Write the exact bytes alone.")] = False,
     plant: PlantOption = None,
     unassigned: Unassigned = False,
