@@ -20,8 +20,8 @@ _NOT_JSON = Text("The body cannot be read. Send valid JSON or form data.", "无�
 _BY_STATUS = {
     400: _NOT_JSON,
     401: Text(
-        "Send a valid token as `Authorization: Bearer`. `carbonline token create` makes one.",
-        "请在 `Authorization: Bearer` 中提供有效令牌。可用 `carbonline token create` 创建。",
+        "Send a valid token as `Authorization: Bearer`. An admin makes one on the Tokens page.",
+        "请在 `Authorization: Bearer` 中提供有效令牌。管理员可在“令牌”页创建。",
     ),
     403: Text("This token may not do that. Use one with another role.", "该令牌无权执行此操作。请使用其他角色的令牌。"),
     404: Text("There is nothing at this address. Check it.", "该地址不存在，请检查。"),

@@ -85,8 +85,8 @@ def get(conn: Connection, plant_id: str, alert_id: int) -> Raised:
     if row is None:
         raise NotFound(
             Text(
-                f"There is no alert {alert_id}. `carbonline alerts list` shows their numbers.",
-                f"没有编号为 {alert_id} 的告警。可用 `carbonline alerts list` 查看编号。",
+                f"There is no alert {alert_id}. Take its number from the list of alerts.",
+                f"没有编号为 {alert_id} 的告警。请在告警列表中查看编号。",
             )
         )
     return Raised.from_row(row)

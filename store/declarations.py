@@ -112,8 +112,8 @@ def get(conn: Connection, plant_id: str, declaration_id: str) -> Standing:
         name = shown(declaration_id)
         raise NotFound(
             Text(
-                f"There is no declaration {name}. `carbonline declarations list` shows their ids.",
-                f"没有声明 {name}。可用 `carbonline declarations list` 查看编号。",
+                f"There is no declaration {name}. Take its id from the list of declarations.",
+                f"没有声明 {name}。请在声明列表中查看编号。",
             )
         )
     return standing

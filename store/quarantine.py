@@ -171,7 +171,7 @@ def settle(conn: Connection, plant_id: str, states: Mapping[int, State]) -> None
 def _missing(entry_id: int) -> NotFound:
     return NotFound(
         Text(
-            f"The quarantine has no entry {entry_id} here. `carbonline quarantine list` shows their numbers.",
-            f"隔离区中没有条目 {entry_id}。可用 `carbonline quarantine list` 查看编号。",
+            f"The quarantine has no entry {entry_id} here. Take its number from the list.",
+            f"隔离区中没有条目 {entry_id}。请在隔离区列表中查看编号。",
         )
     )

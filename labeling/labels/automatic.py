@@ -52,8 +52,8 @@ def _check_held(wanted: Sequence[int] | None, held: Sequence[int]) -> None:
     if others := sorted(set(wanted or ()) - set(held)):
         raise NotFound(
             Text(
-                f"No event is held under the number {others[0]}. `carbonline labels held` lists them.",
-                f"没有编号为 {others[0]} 的搁置事件。可用 `carbonline labels held` 查看。",
+                f"No event is held under the number {others[0]}. Take one from the list of held events.",
+                f"没有编号为 {others[0]} 的搁置事件。请从搁置事件列表中选择。",
             )
         )
 

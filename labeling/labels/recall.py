@@ -83,9 +83,8 @@ def recall_list(conn: Connection, plant: Plant, declaration_id: str) -> Recall:
     if end is None:
         raise Refusal(
             Text(
-                f"Declaration {declaration.id} has no recorded end, so there is nothing to recall. `carbonline check`"
-                " looks for one.",
-                f"声明 {declaration.id} 尚无终止记录，无需召回。可运行 `carbonline check` 重新检查。",
+                f"Declaration {declaration.id} has no recorded end, so there is nothing to recall.",
+                f"声明 {declaration.id} 尚无终止记录，无需召回。",
             )
         )
     rows = sorted(

@@ -48,8 +48,8 @@ def _settle(
         states = Text.join((STATES[state] for state in allowed), " / ", "／")
         raise Refusal(
             Text(
-                f"There is no job {others[0]} in the state {states.en}. `carbonline printers jobs` lists them.",
-                f"没有状态为“{states.zh}”的任务 {others[0]}。可用 `carbonline printers jobs` 查看。",
+                f"There is no job {others[0]} in the state {states.en}. Take one from the list of jobs.",
+                f"没有状态为“{states.zh}”的任务 {others[0]}。请从打印任务列表中选择。",
             )
         )
     if moved:

@@ -23,8 +23,8 @@ def _of_events(conn: Connection, plant_id: str) -> Iterator[Finding]:
             Text(f"{product}: serials were refused their labels", f"{product}：部分序列号未能签发标签"),
             Text(f"Events with serials that have no label: {count:,}.", f"有 {count:,} 个事件的序列号尚无标签。"),
             Text(
-                "`carbonline labels held` gives each reason. Mend it, then retry or dismiss them.",
-                "请用 `carbonline labels held` 查看原因，解决后重试或关闭。",
+                "The Labels page gives each reason. Mend it, then retry or dismiss them.",
+                "请在“标签”页查看原因，解决后重试或关闭。",
             ),
         )
 
@@ -52,7 +52,7 @@ def _of_printers(conn: Connection, plant_id: str, now: datetime) -> Iterator[Fin
                     f"结果不明 {unknown:,} 个，被拒绝 {refused:,} 个。",
                 ),
                 Text(
-                    "`carbonline printers jobs` gives each reason. Resend or dismiss them.",
-                    "请用 `carbonline printers jobs` 查看原因，再重发或关闭。",
+                    "The Labels page gives each reason. Resend or dismiss them.",
+                    "请在“标签”页查看原因，再重发或关闭。",
                 ),
             )

@@ -70,9 +70,8 @@ def public_url(plant: Plant) -> str:
         raise Refusal(
             Text(
                 "plant.public_url is not set, so a label's QR code would lead nowhere. Set it to the address at which"
-                " buyers reach `carbonline serve`, and apply the plant file.",
-                "未设置 plant.public_url，标签上的二维码将无法打开。请填写买方可访问的 `carbonline serve` 地址，"
-                "并重新应用工厂文件。",
+                " buyers reach this service, in the plant's settings.",
+                "尚未填写二维码网址，标签上的二维码将无法打开。请在工厂设置中填写买方可访问的本服务地址。",
             )
         )
     return plant.site.public_url

@@ -38,8 +38,8 @@ def quarantine_findings(open_entries: int, reasons: Sequence[tuple[Text, int]], 
             Text("Events of no known plant wait in the quarantine", "隔离区有无法确定所属工厂的事件"),
             Text(f"Open entries, which may be this plant's: {unassigned}.", f"{unassigned} 条待处理，可能属于本厂。"),
             Text(
-                "Have the administrator run `carbonline quarantine list --unassigned`.",
-                "请管理员运行 `carbonline quarantine list --unassigned`。",
+                "Have IT look at the unassigned entries, and make their sender name its plant.",
+                "请 IT 人员查看这些条目，并让发送方注明所属工厂。",
             ),
         )
 

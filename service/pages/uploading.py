@@ -25,8 +25,8 @@ from carbonline.streams.imports.loading import OverlapAnswer
 MAX_FILE_BYTES = 32 * 2**20
 MAX_BODY_BYTES = MAX_FILE_BYTES + 2**20  # with the form around it
 TOO_LARGE = Text(
-    "The file is larger than 32 MiB. Split it, or use `carbonline import`.",
-    "文件超过 32 MiB。请拆分，或使用 `carbonline import` 导入。",
+    "The file is larger than 32 MiB. Split it, such as by month, and upload the parts.",
+    "文件超过 32 MiB。请按月份等拆分后分别上传。",
 )
 
 _Several = Annotated[tuple[Annotated[str, Field(max_length=700, pattern=r"^[^\x00]+$")], ...], Query(max_length=200)]

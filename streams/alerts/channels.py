@@ -18,8 +18,8 @@ _TEST = Alert(
     "info",
     Text("Test message", "测试消息"),
     Text(
-        "Someone ran `carbonline alerts test`. This channel works.",
-        "有人运行了 `carbonline alerts test`，本渠道工作正常。",
+        "Someone tested this channel. It works.",
+        "有人测试了本渠道，渠道工作正常。",
     ),
     Text("Check that the link below opens.", "请确认下方链接能够打开。"),
 )

@@ -38,8 +38,8 @@ def secret(variable: str | None) -> str:
     if not value:
         raise Undelivered(
             Text(
-                f"The environment variable {variable} is not set. Set it for `carbonline serve` or `worker`.",
-                f"未设置环境变量 {variable}。请为 `carbonline serve` 或 `worker` 设置该变量。",
+                f"The environment variable {variable} is not set. Have IT set it for the service and its workers.",
+                f"未设置环境变量 {variable}。请 IT 人员为本服务及其工作进程设置该变量。",
             )
         )
     if not (value.isascii() and value.isprintable()):

@@ -34,8 +34,8 @@ def _failing_channels(conn: Connection, plant: Plant) -> list[Finding]:
             Text(f"Alerts are not reaching {channel_name(name)}", f"告警无法送达 {channel_name(name)}"),
             error,
             Text(
-                "Repair the channel and try it with `carbonline alerts test`. Waiting alerts then follow.",
-                "请修复该渠道，并用 `carbonline alerts test` 测试。修复后，积压的告警会自动补发。",
+                "Have IT repair the channel and test it. Waiting alerts then follow.",
+                "请 IT 人员修复并测试该渠道。修复后，积压的告警会自动补发。",
             ),
         )
         for name, error in errors.items()
