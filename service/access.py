@@ -195,5 +195,4 @@ Sender = Annotated[Token, Depends(require("ingest"))]
 Labeller = Annotated[Token, Depends(require("print"))]
 Viewer = Annotated[Token, Depends(require("view"))]
 Manager = Annotated[Token, Depends(require("manager"))]
-Administrator = Annotated[Token, Depends(require("admin"))]
-Admin = Manager  # the name in version 0.1, when only an admin could change a plant's data
+Admin = Annotated[Token, Depends(require("admin"))]

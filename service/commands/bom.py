@@ -43,8 +43,10 @@ def import_bills(
     encoding: Encoding = None,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
+    mapping: Annotated[str | None, typer.Option(metavar="ID", help="A saved mapping of its columns.")] = None,
 ) -> None:
     """Show which declarations a table would end, then add its lines as versions. With any mistake, nothing changes."""
+    from carbonline.models.plant.mappings import saved_mapping
     from carbonline.streams.files.bill_table import read_bills
     from carbonline.streams.files.tables import Style
 
@@ -52,7 +54,8 @@ def import_bills(
     with open_database() as database:
         with database.snapshot() as conn:
             chosen = plants.get_plant(conn, plant)
-            lines, notes = read_bills(file, chosen, factors.all_factors(conn, chosen.id), None, style, valid_from)
+            known, saved = factors.all_factors(conn, chosen.id), saved_mapping(chosen.mappings, mapping, "bills")
+            lines, notes = read_bills(file, chosen, known, style=style, valid_from=valid_from, mapping=saved)
             found = bills.preview(conn, chosen, lines, datetime.now(UTC))
         if not as_json:
             _show(found, notes, may_ask=not (dry_run or yes))

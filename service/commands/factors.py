@@ -4,11 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from pydantic import ValidationError
 
 from carbonline.models.factors import Factor
-from carbonline.models.mistakes import explain
-from carbonline.models.text import Refusal, Text
+from carbonline.models.text import Text
 from carbonline.service.commands._files import Dates, DecimalMark, Encoding, Sheets
 from carbonline.service.console import JsonFlag, PlantOption, complain, parse_day, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
@@ -30,14 +28,20 @@ def import_factors(
     encoding: Encoding = None,
     plant: PlantOption = None,
     as_json: JsonFlag = False,
+    mapping: Annotated[str | None, typer.Option(metavar="ID", help="A saved mapping of its columns.")] = None,
 ) -> None:
     """Add a table's factors as new versions. With any mistake, nothing changes."""
+    from carbonline.models.plant.mappings import saved_mapping
+    from carbonline.streams.factor_doubts import doubts_of
     from carbonline.streams.files.factor_table import read_factors
     from carbonline.streams.files.tables import Style
 
-    table, notes = read_factors(file, style=Style(encoding, dates, decimal, tuple(sheets or ())))
+    style = Style(encoding, dates, decimal, tuple(sheets or ()))
     with open_database() as database, database.transaction() as conn:
-        new = factors.add(conn, plants.get_plant(conn, plant).id, table, local_actor())
+        chosen = plants.get_plant(conn, plant)
+        table, notes = read_factors(file, style=style, mapping=saved_mapping(chosen.mappings, mapping, "factors"))
+        notes += [doubt.text for doubt in doubts_of(chosen, table, factors.all_factors(conn, chosen.id))]
+        new = factors.add(conn, chosen.id, table, local_actor())
     if as_json:
         print_json({"rows": len(table), "new_factors": new, "notes": notes})
         return
@@ -108,7 +112,7 @@ def search(
     if found:
         say(Text("To use one: carbonline factors use ITEM ID", "选用方法：carbonline factors use 项目 编号"))
     else:
-        say(Text("Nothing found. Try fewer or shorter words.", "没有找到。请减少或缩短关键词。"))
+        say(Text("Nothing found. Try fewer or other words.", "没有找到。请减少或更换关键词。"))
 
 
 _Rating = Annotated[float | None, typer.Option(min=1, max=5, help="Your rating for this use, from 1 (best) to 5.")]
@@ -132,12 +136,8 @@ def use(
     from carbonline.streams.files import library
 
     entry = library.choose(ids)
-    own = {"item": item, "valid_from": valid_from, "group": entry.group or group, "tir": tir, "ter": ter, "ger": ger}
-    note = "; ".join(filter(None, [f"Starter library: {entry.item}", entry.note]))
-    try:
-        factor = Factor.model_validate(entry.model_dump() | own | {"note": note})
-    except ValidationError as error:
-        raise Refusal(*explain(error, Factor)) from None
+    own = {"valid_from": valid_from, "group": group, "tir": tir, "ter": ter, "ger": ger}
+    factor = library.copy_for(item, entry, own)
     with open_database() as database, database.transaction() as conn:
         plant_id = plants.get_plant(conn, plant).id
         before = [f for f in factors.all_factors(conn, plant_id) if f.item == factor.item and f.supplier is None]

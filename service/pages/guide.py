@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from carbonline.labeling import declaring_many
-from carbonline.labeling.footprints import prices_of
+from carbonline.labeling.unpriced import needed, unpriced
 from carbonline.models.gates.together import listed
 from carbonline.models.ledger import MATERIALS
 from carbonline.models.periods import month_of
@@ -20,7 +20,6 @@ from carbonline.store.database import Connection
 
 _MOST_CHECKED = 60
 _MOST_LINES = 8
-_PRICED = ("energy", "material", "waste", "inbound", "internal", "outbound")
 _STAGE_OF_FLOW = {"outbound": "distribution"}
 
 
@@ -160,25 +159,9 @@ class Guide:
             else [],
         )
 
-    def _items(self) -> Iterator[str]:
-        plant = self.plant
-        yield from (line.item for line in plant.bills.stated() if line.quantity and line.type != "emission")
-        yield from (one.item for one in self.booked if one.flow in _PRICED and one.item)
-        yield from (leg.mode for item in plant.items.values() for leg in item.legs)
-        for product in plant.products.values():
-            yield from (one.item for one in product.scenario)
-            yield from filter(None, [product.use_electricity])
-
     def _factors(self) -> Step:
-        prices, plant = prices_of(self.conn, self.plant), self.plant
-        excluded = {
-            one.item
-            for product in plant.products.values()
-            for one in product.exclusion
-            if one.treatment != "conservative"
-        }
-        items = {plant.own_name(item) for item in self._items() if item not in excluded} - plant.parts.keys()
-        lacking = sorted(item for item in items if not prices.rows(item))
+        items = needed(self.conn, self.plant, self.visit.today)
+        lacking = [self.visit.item(item)(self.visit.lang) for item in unpriced(self.conn, self.plant, self.visit.today)]
         missing = [_lack("No factor yet for {}.", "尚无排放因子：{}。", _names(lacking, "项"))] if lacking else []
         return Step(
             "factors",

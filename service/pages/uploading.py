@@ -10,7 +10,8 @@ from typing import Annotated, Any
 from fastapi import Depends, Query, UploadFile
 from pydantic import Field
 
-from carbonline.models.text import Text
+from carbonline.models.plant.mappings import ColumnMapping
+from carbonline.models.text import Refusal, Text
 from carbonline.service.errors import HttpRefusal
 from carbonline.service.web import OrBlank, Word
 from carbonline.store.uploads import Upload
@@ -18,7 +19,7 @@ from carbonline.streams.files.dates import Order
 from carbonline.streams.files.factor_table import FactorTable, read_factors
 from carbonline.streams.files.importing import Options
 from carbonline.streams.files.numbers import Mark
-from carbonline.streams.files.questions import REPEATABLE, Answer
+from carbonline.streams.files.questions import REPEATABLE, Answer, Question
 from carbonline.streams.files.tables import Style
 from carbonline.streams.imports.loading import OverlapAnswer
 
@@ -57,6 +58,13 @@ class TableStyle:
 
 
 @dataclass(frozen=True)
+class MappedStyle(TableStyle):
+    """Of a bill or a factor table."""
+
+    mapping: Word = None
+
+
+@dataclass(frozen=True)
 class EventStyle(TableStyle):
     source: Word = None
     mapping: Word = None
@@ -79,6 +87,7 @@ class EventStyle(TableStyle):
 
 
 AsTable = Annotated[TableStyle, Depends()]
+AsMapped = Annotated[MappedStyle, Depends()]
 AsEvents = Annotated[EventStyle, Depends()]
 
 
@@ -97,6 +106,11 @@ def on_disk(upload: Upload) -> Iterator[Path]:
         yield path
 
 
-def factors_in(upload: Upload, style: TableStyle) -> FactorTable:
+def without_flags(refusal: Refusal) -> list[Text]:
+    """For a page. A question's own reasons name the flags that answer it."""
+    return [refusal.asked] if isinstance(refusal, Question) else list(refusal.reasons)
+
+
+def factors_in(upload: Upload, style: TableStyle, mapping: ColumnMapping | None = None) -> FactorTable:
     with on_disk(upload) as path:
-        return read_factors(path, upload.name, style.style)
+        return read_factors(path, upload.name, style.style, mapping)

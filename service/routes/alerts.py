@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter
 
 from carbonline.models.alerts import Severity
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.web import Db, Filter, Limit, Offset, paged
 from carbonline.store import alerts, findings
 
@@ -32,7 +32,7 @@ def list_alerts(
 
 
 @router.post("/alerts/{alert_id}/acknowledge")
-def acknowledge_alert(database: Db, caller: Admin, alert_id: int) -> dict[str, Any]:
+def acknowledge_alert(database: Db, caller: Manager, alert_id: int) -> dict[str, Any]:
     """Acknowledge an alert, which stops its reminders."""
     with database.connection() as conn:
         return alerts.acknowledge(conn, caller.plant_id, alert_id, caller.actor).to_json()

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, UploadFile
 
 from carbonline.labeling import bills
-from carbonline.service.access import Admin, Viewer
-from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsTable, on_disk, received
+from carbonline.models.plant.mappings import saved_mapping
+from carbonline.service.access import Manager, Viewer
+from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsMapped, on_disk, received
 from carbonline.service.web import Db, Filter, Limit, Offset, page_of
 from carbonline.store import factors, plants
 from carbonline.streams.files.bill_table import read_bills
@@ -31,9 +32,9 @@ def list_bills(
 @router.post("/bills")
 def load_bills(
     database: Db,
-    caller: Admin,
+    caller: Manager,
     file: UploadFile,
-    style: AsTable,
+    style: AsMapped,
     valid_from: _Day = None,
     preview: Annotated[bool, Query(description="Say what would happen, and store nothing.")] = False,
 ) -> dict[str, Any]:
@@ -41,8 +42,9 @@ def load_bills(
     upload = received(file)
     with database.snapshot() as conn, on_disk(upload) as path:
         plant = plants.get_plant(conn, caller.plant_id)
+        known, mapping = factors.all_factors(conn, plant.id), saved_mapping(plant.mappings, style.mapping, "bills")
         lines, notes = read_bills(
-            path, plant, factors.all_factors(conn, plant.id), upload.name, style.style, valid_from
+            path, plant, known, upload.name, style=style.style, valid_from=valid_from, mapping=mapping
         )
         found = bills.preview(conn, plant, lines, datetime.now(UTC))
     new = len(found.changes)

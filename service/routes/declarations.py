@@ -10,7 +10,7 @@ from carbonline.labeling.footprints import today
 from carbonline.models.declaration import Assurance, Standing
 from carbonline.models.fields import Name, Strict
 from carbonline.models.plant import Plant
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.web import Day, Db, Limit, Offset, Word, page_of
 from carbonline.store import declarations, plants
 
@@ -52,7 +52,7 @@ def list_declarations(
 
 
 @router.post("/declarations", status_code=201)
-def declare(database: Db, caller: Admin, new: NewDeclaration) -> dict[str, Any]:
+def declare(database: Db, caller: Manager, new: NewDeclaration) -> dict[str, Any]:
     """Freeze a window, or answer 409 with every reason."""
     with database.transaction() as conn:
         made = acts.declare(
@@ -68,7 +68,7 @@ def show_declaration(database: Db, caller: Viewer, declaration: str) -> dict[str
 
 
 @router.post("/declarations/{declaration}/withdraw")
-def withdraw(database: Db, caller: Admin, declaration: str, why: Reason) -> dict[str, Any]:
+def withdraw(database: Db, caller: Manager, declaration: str, why: Reason) -> dict[str, Any]:
     """For good."""
     with database.transaction() as conn:
         plant = plants.get_plant(conn, caller.plant_id)
@@ -76,7 +76,7 @@ def withdraw(database: Db, caller: Admin, declaration: str, why: Reason) -> dict
 
 
 @router.post("/declarations/{declaration}/reinstate")
-def reinstate(database: Db, caller: Admin, declaration: str, why: Reason) -> dict[str, Any]:
+def reinstate(database: Db, caller: Manager, declaration: str, why: Reason) -> dict[str, Any]:
     """Only where corrected data show that no trigger ever held."""
     with database.transaction() as conn:
         plant = plants.get_plant(conn, caller.plant_id)

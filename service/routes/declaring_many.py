@@ -12,7 +12,7 @@ from carbonline.labeling.reports.files import Format
 from carbonline.models.declaration import Assurance
 from carbonline.models.fields import Name, Strict
 from carbonline.models.text import Lang, Refusal, Text
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.pages.visit import Managing, Viewing, Visit
 from carbonline.service.routes.product_pages import Declaring
 from carbonline.service.web import AsOf, Day, Db, Word, attachment
@@ -50,7 +50,7 @@ def show_checklist_of_many(
 
 
 @router.post("/v1/declarations/batch", tags=["declarations"], status_code=201)
-def declare_many(database: Db, caller: Admin, new: NewDeclarations) -> dict[str, Any]:
+def declare_many(database: Db, caller: Manager, new: NewDeclarations) -> dict[str, Any]:
     """Freeze a window for each product, or answer 409 with the grouped reasons."""
     with database.transaction() as conn:
         return declaring_many.declare(

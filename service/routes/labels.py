@@ -17,7 +17,7 @@ from carbonline.labeling.labels.render.formats import MEDIA_TYPES, Format
 from carbonline.models.fields import Name, Strict
 from carbonline.models.plant.labels import Dpi, LabelLanguage, Layout
 from carbonline.models.text import Refusal, Text
-from carbonline.service.access import Admin, Labeller, Viewer, require
+from carbonline.service.access import Labeller, Manager, Viewer, require
 from carbonline.service.web import Db, Filter, Language, Limit, Number, Offset, attachment, paged
 from carbonline.store import label_events, labels, plants, print_jobs, voids
 from carbonline.store.print_jobs import State
@@ -133,14 +133,14 @@ def list_held_events(database: Db, caller: _Reader, limit: Limit = 100, offset: 
 
 
 @router.post("/labels/held/retry")
-def retry_held_events(database: Db, caller: Admin, chosen: Numbers) -> dict[str, int]:
+def retry_held_events(database: Db, caller: Manager, chosen: Numbers) -> dict[str, int]:
     """Issue their labels under today's declaration."""
     done, held = automatic.retry(database, caller.plant_id, chosen.ids)
     return {"done": done, "held": held}
 
 
 @router.post("/labels/held/dismiss")
-def dismiss_held_events(database: Db, caller: Admin, chosen: Numbers) -> dict[str, int]:
+def dismiss_held_events(database: Db, caller: Manager, chosen: Numbers) -> dict[str, int]:
     """Leave them without labels."""
     return {"dismissed": automatic.dismiss(database, caller.plant_id, chosen.ids, caller.actor)}
 

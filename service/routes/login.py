@@ -16,6 +16,7 @@ from carbonline.service.access import FORGED, SESSION_COOKIE, IsOwn, home_of
 from carbonline.service.pages import entering
 from carbonline.service.pages.entering import Arriving
 from carbonline.service.pages.templating import html, static_files
+from carbonline.service.pages.uploading import without_flags
 from carbonline.service.pages.visit import local_path, path_of
 from carbonline.service.web import Db, Language, language_of
 from carbonline.store import accounts, sessions
@@ -122,6 +123,7 @@ def _answer(request: Request, error: Exception) -> Response:
         target = path_of(request) + query if request.method == "GET" else "/"
         return RedirectResponse(f"/login?{urlencode({'next': target})}", 303)
     reasons = [Text(**reason) for reason in json.loads(bytes(response.body))["refused"]]
+    reasons = without_flags(error) if isinstance(error, Refusal) else reasons
     context = {"status": response.status_code, "reasons": reasons, "is_read": request.method == "GET"}
     page = html(language_of(request), "error.html", context, response.status_code)
     page.headers.update({name: response.headers[name] for name in ("allow", "retry-after") if name in response.headers})

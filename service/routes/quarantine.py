@@ -10,7 +10,7 @@ from fastapi.responses import Response, StreamingResponse
 from pydantic import BaseModel, Field
 
 from carbonline.models.text import Text
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.quarantine_export import MEDIA_TYPES, Format, exported
 from carbonline.service.web import Db, Language, Limit, Number, Offset, attachment
 from carbonline.store import plants, quarantine
@@ -89,13 +89,13 @@ def export_entries(
 
 
 @router.post("/replay")
-def replay_entries(token: Admin, database: Db, selection: Selection) -> Tally:
+def replay_entries(token: Manager, database: Db, selection: Selection) -> Tally:
     """Try entries again after the plant file was fixed. Needs the role `admin`."""
     return actions.replay(database, token.plant_id, selection.ids, token.actor)
 
 
 @router.post("/discard")
-def discard_entries(token: Admin, database: Db, selection: Discarding) -> dict[str, int]:
+def discard_entries(token: Manager, database: Db, selection: Discarding) -> dict[str, int]:
     """Close entries that do not belong in the ledger. Needs the role `admin`."""
     return {"discarded": actions.discard(database, token.plant_id, selection.ids, token.actor, selection.note)}
 

@@ -12,7 +12,7 @@ from carbonline.labeling.reports.files import MEDIA_TYPES, Format, file_of
 from carbonline.labeling.reports.subject import subject_of
 from carbonline.models.fields import Key, Name
 from carbonline.models.text import Lang
-from carbonline.service.access import Admin, Viewer
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.web import AsOf, Db, attachment
 from carbonline.store import plants
 
@@ -76,7 +76,7 @@ async def _body(request: Request) -> bytes:
     openapi_extra={"requestBody": {"required": True, "content": {"application/json": {"schema": {"type": "object"}}}}},
 )
 def import_pact(
-    token: Admin,
+    token: Manager,
     database: Db,
     body: Annotated[bytes, Depends(_body)],
     item: str | None = None,
@@ -92,7 +92,7 @@ def import_pact(
 
 
 @router.post("/exchange/links", tags=["exchange"])
-def link_declaration(token: Admin, database: Db, link: Link) -> suppliers.Taken:
+def link_declaration(token: Manager, database: Db, link: Link) -> suppliers.Taken:
     """Use a declaration of this installation as the factor of an item."""
     with database.transaction() as conn:
         plant = plants.get_plant(conn, token.plant_id)

@@ -10,7 +10,7 @@ from carbonline.models.plant import parse_plant
 from carbonline.models.plant.differences import differences
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages import uploading
-from carbonline.service.pages.uploading import AsTable, TableStyle, on_disk, received
+from carbonline.service.pages.uploading import AsTable, TableStyle, on_disk, received, without_flags
 from carbonline.service.pages.visit import Managing, Visit
 from carbonline.service.plant_forms import drafts, product_list
 from carbonline.service.plant_forms.drafts import Draft, Then
@@ -49,7 +49,7 @@ def pick_columns(visit: Managing, number: Number, style: AsTable) -> Response:
         with on_disk(upload) as path:
             sheet = first_rows(path, upload.name, style.style)
     except Refusal as refusal:
-        return _page(visit, upload, style, None, Sent(), refusal.reasons)
+        return _page(visit, upload, style, None, Sent(), without_flags(refusal))
     fields = fields_of(product_list.shared_shape(), {"rule": product_list.likely_rule(sheet.guessed)})
     picks = {f"column.{column}": [key] for key, column in sheet.guessed.items()}
     return _page(visit, upload, style, sheet, Sent(fields | picks))
@@ -69,7 +69,7 @@ def merge_list(visit: Managing, number: Number, style: AsTable, sent: SentForm, 
             after = product_list.merged(written, table.products, shared)
             plant = parse_plant(after)
         except Refusal as refusal:
-            return _page(visit, upload, style, sheet, sent, refusal.reasons)
+            return _page(visit, upload, style, sheet, sent, without_flags(refusal))
     count, new = len(table.products), [name for name in table.products if name not in visit.plant.products]
     read = Text(
         f"Products in the list: {count}, of which {len(new)} are new.",

@@ -8,11 +8,13 @@ from fastapi import APIRouter, Query, UploadFile
 from fastapi.encoders import jsonable_encoder
 from fastapi.responses import JSONResponse
 
-from carbonline.service.access import Admin, Viewer
+from carbonline.models.plant.mappings import saved_mapping
+from carbonline.service.access import Manager, Viewer
 from carbonline.service.pages.factors import changes_of, impacts_of, listed
-from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsEvents, AsTable, factors_in, on_disk, received
+from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsEvents, AsMapped, factors_in, on_disk, received
 from carbonline.service.web import Db, Limit, Offset, Word, page_of
 from carbonline.store import factors, plants
+from carbonline.streams.factor_doubts import doubts_of
 from carbonline.streams.files.importing import import_file
 from carbonline.streams.files.questions import Question
 from carbonline.streams.imports.wording import described
@@ -25,7 +27,7 @@ _Preview = Annotated[bool, Query(description="Say what would happen, and store n
 
 @router.post("/imports", response_model=dict[str, Any])
 def import_events(
-    database: Db, caller: Admin, file: UploadFile, style: AsEvents, preview: _Preview = False
+    database: Db, caller: Manager, file: UploadFile, style: AsEvents, preview: _Preview = False
 ) -> dict[str, Any] | JSONResponse:
     """A sheet of events, or a meter's export, of at most 32 MiB. Good rows are kept when others are rejected.
 
@@ -55,16 +57,21 @@ def list_factors(
 
 @router.post("/factors")
 def load_factors(
-    database: Db, caller: Admin, file: UploadFile, style: AsTable, preview: _Preview = False
+    database: Db, caller: Manager, file: UploadFile, style: AsMapped, preview: _Preview = False
 ) -> dict[str, Any]:
-    """Add a table's factors as new versions. A preview lists the declarations that they would move or end."""
-    table, notes = factors_in(received(file), style)
-    said = {"rows": len(table), "notes": notes, "preview": preview}
+    """Add a table's factors as new versions. A preview lists the declarations that they would move or end.
+
+    `doubts` are the factors that are ten times off their last version or the library. They are loaded all the same.
+    """
+    with database.snapshot() as conn:
+        plant, known = plants.get_plant(conn, caller.plant_id), factors.all_factors(conn, caller.plant_id)
+    table, notes = factors_in(received(file), style, saved_mapping(plant.mappings, style.mapping, "factors"))
+    doubts = [{"item": doubt.factor.item, "text": doubt.text} for doubt in doubts_of(plant, table, known)]
+    said = {"rows": len(table), "notes": notes, "doubts": doubts, "preview": preview}
     if not preview:
         with database.transaction() as conn:
             return {**said, "new_factors": factors.add(conn, caller.plant_id, table, caller.actor)}
     with database.snapshot() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
         changes = changes_of(conn, plant, table)
         return {
             **said,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
@@ -11,6 +12,7 @@ from pydantic import Field, ValidationError
 from carbonline.models.days import DAY
 from carbonline.models.fields import Key, NonNegative, Positive, Share, Stage, Strict, UnitSymbol
 from carbonline.models.mistakes import explain
+from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.recipes.bills import BillLine, LineType
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.models.units import parse_unit
@@ -18,6 +20,7 @@ from carbonline.streams.files.grid import Cell, Grid, Row, as_text, fold, narrow
 from carbonline.streams.files.headers import Layout
 from carbonline.streams.files.merges import Repeated
 from carbonline.streams.files.numbers import not_a_number
+from carbonline.streams.files.picks import Words, take_picks
 from carbonline.streams.files.tables import Kind, Table
 from carbonline.streams.files.words import keyword, spellings
 
@@ -50,6 +53,8 @@ _AMOUNTS = frozenset({"quantity", "unit_quantity"})
 _SHARES = frozenset({"loss", "recycled_share"})
 _KNOWN = spellings(_HEADERS)
 _KNOWN |= {f"{word}%": meaning for word, meaning in _KNOWN.items() if meaning[0] in _SHARES}
+# What a header can mean that would take the place of a picked column.
+_RIVALS = {"component": "item", "material": "item", "unit_quantity": "quantity"}
 _DATES = frozenset({"valid_from", "valid_until"})
 # ERPs write the last day that they can hold for a line without an end.
 _NEVER = re.compile(r"(?<!\d)9999(?:\D|1231|$)|^2958465$")
@@ -70,9 +75,15 @@ class _Fields(Strict):
     always: bool = False
 
 
-def _locate(row: Row, _: Grid) -> Layout:
+def bill_kind(mapping: ColumnMapping) -> Kind:
+    return Kind(partial(_locate, mapping), _AMOUNTS | _SHARES | {"per", "base_quantity"}, _DATES, anchors=_AMOUNTS)
+
+
+def _locate(mapping: ColumnMapping, row: Row, _: Grid) -> Layout:
     layout = Layout(row)
-    layout.recognise(_KNOWN, _SHARES, ())
+    take_picks(layout, mapping)
+    taken = {meaning for meaning, field in _RIVALS.items() if field in layout.columns}
+    layout.recognise({word: one for word, one in _KNOWN.items() if one[0] not in taken}, _SHARES, layout.ignored)
     columns = layout.columns
     # Beside a column of components, ERPs mean the parent by "material", and the position by "item".
     if "component" in columns:
@@ -88,7 +99,8 @@ def _locate(row: Row, _: Grid) -> Layout:
     if "quantity" in columns:
         layout.read_unit(columns["quantity"])
     needs = {"product": ("product", "product_name", "level"), "item": ("item", "item_name"), "quantity": ("quantity",)}
-    if absent := ", ".join(name for name, any_of in needs.items() if columns.keys().isdisjoint(any_of)):
+    given = columns.keys() | (mapping.defaults.keys() & {"product"})
+    if absent := ", ".join(name for name, any_of in needs.items() if given.isdisjoint(any_of)):
         layout.missing.append(
             Text(
                 f"has no column for {absent}. A bill needs product (or level), item, quantity and unit.",
@@ -97,20 +109,18 @@ def _locate(row: Row, _: Grid) -> Layout:
             )
         )
     else:
-        layout.check_spelling(BillLine._fields)
+        layout.check_spelling(BillLine._fields, layout.ignored)
     return layout
-
-
-KIND = Kind(_locate, _AMOUNTS | _SHARES | {"per", "base_quantity"}, _DATES, anchors=_AMOUNTS)
 
 
 def text_of(layout: Layout, row: Row, field: str) -> str:
     return narrow(as_text(row.cell(layout.columns.get(field))))
 
 
-def line_of(table: Table, layout: Layout, row: Row, item: str, per: Cell) -> BillLine:
+def line_of(table: Table, layout: Layout, row: Row, item: str, per: Cell, words: Words) -> BillLine:
     """Without its parent. `per` is how many of the parent the quantity is for."""
-    cells = {field: row.cell(column) for field, column in layout.columns.items() if field in _Fields.model_fields}
+    stated = words.applied({field: row.cell(column) for field, column in layout.columns.items()})
+    cells = {field: cell for field, cell in stated.items() if field in _Fields.model_fields}
     fields: dict[str, Any] = {"item": item} if item else {}
     unread = {}
     for field, cell in (cells | {"per": per}).items():
@@ -172,7 +182,7 @@ def _share(table: Table, layout: Layout, field: str, cell: Cell) -> float:
     number, rest = _number(table, cell)
     if rest not in ("", "%"):
         raise not_a_number(cell, table.mark)
-    in_percent = "%" in plain(layout.name(layout.columns[field]))
+    in_percent = field in layout.columns and "%" in plain(layout.name(layout.columns[field]))
     if in_percent and not rest and not table.grid.shows_percent and 0 < number < 1:
         raise Refusal(
             Text(

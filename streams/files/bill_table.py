@@ -12,6 +12,7 @@ from carbonline.models.factors import Factor
 from carbonline.models.plant import Plant
 from carbonline.models.plant.families import Family
 from carbonline.models.plant.items import Item
+from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.plant.parts import Part
 from carbonline.models.plant.products import Product
 from carbonline.models.recipes.assemblies import Branch, multiplied_out
@@ -21,12 +22,13 @@ from carbonline.models.recipes.nesting import MOST_LEVELS
 from carbonline.models.text import Refusal, Text
 from carbonline.streams.files import limits
 from carbonline.streams.files.bill_levels import level_reader
-from carbonline.streams.files.bill_rows import KIND, line_of, text_of
+from carbonline.streams.files.bill_rows import bill_kind, line_of, text_of
 from carbonline.streams.files.context import Spellings
 from carbonline.streams.files.grid import Cell, Row
 from carbonline.streams.files.headers import Layout
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.opening import open_tables
+from carbonline.streams.files.picks import Words, style_under
 from carbonline.streams.files.tables import Style, Table
 
 MOST_ROWS = 100_000
@@ -44,8 +46,8 @@ _TOP_QUANTITY = Text(
     "quantity：顶层行的数量不是 1。请按单件填写用量，或增加“基本数量”列。",
 )
 _MULTIPLIED = Text(
-    "an assembly that is no part of the plant file, so its rows were multiplied out into the one above it.",
-    "该组件不是工厂文件中的自制件，其下级已按用量展开，计入上级。",
+    "an assembly that is not one of the plant's parts, so its rows were multiplied out into the one above it.",
+    "该组件未登记为自制件，其下级已按用量展开，计入上级。",
 )
 _PASSED_OVER = Text(
     "not read: a substitute, or inside an item that has a factor of its own.",
@@ -65,12 +67,14 @@ def read_bills(
     name: str | None = None,
     style: Style | None = None,
     valid_from: date | None = None,
+    mapping: ColumnMapping | None = None,
 ) -> BillTable:
     """`name` is what messages call the file, and `valid_from` is the first day of the rows that state none."""
-    name, notes, reading = name or path.name, Notes(), _Reading(plant, factors, valid_from)
+    name, notes, mapping = name or path.name, Notes(), mapping or ColumnMapping()
+    reading = _Reading(plant, factors, valid_from, Words(mapping))
     with ExitStack() as stack:
         try:
-            tables = open_tables(path, KIND, style or Style(), stack, notes)
+            tables = open_tables(path, bill_kind(mapping), style_under(style, mapping), stack, notes)
             if sum(table.count for table in tables) > MOST_ROWS:
                 raise limits.exceeded(Text("the number of rows", "行数"), f"{MOST_ROWS:,}")
         except Refusal as refusal:
@@ -102,8 +106,8 @@ class _Open:
 
 
 class _Reading:
-    def __init__(self, plant: Plant, factors: Sequence[Factor], valid_from: date | None) -> None:
-        self.plant, self.valid_from = plant, valid_from
+    def __init__(self, plant: Plant, factors: Sequence[Factor], valid_from: date | None, words: Words) -> None:
+        self.plant, self.valid_from, self.words = plant, valid_from, words
         self.priced = {plant.own_name(factor.item) for factor in factors}
         self.parents = _spellings([], plant.families, plant.products, plant.parts)
         self.items = _spellings([*self.priced, *plant.aliases], plant.items, plant.parts)
@@ -128,7 +132,8 @@ class _Reading:
     def _read_row(self, table: Table, layout: Layout, row: Row, place: str, read_level: Callable[[str], int]) -> None:
         if row.problem:
             raise Refusal(row.problem)
-        parent, item = _named(layout, row, "product", self.parents), _named(layout, row, "item", self.items)
+        parent = self._named(layout, row, "product", self.parents)
+        item = self._named(layout, row, "item", self.items)
         stated, quantity = text_of(layout, row, "level"), text_of(layout, row, "quantity")
         is_indented, per = "level" in layout.columns, row.cell(layout.columns.get("base_quantity"))
         level = read_level(stated) if stated or (is_indented and item) else None
@@ -141,7 +146,7 @@ class _Reading:
             )
             self._close_to(level)
         if is_top:
-            self._begin(_named(layout, row, "item", self.parents) or parent, level, place, is_indented).per = per
+            self._begin(self._named(layout, row, "item", self.parents) or parent, level, place, is_indented).per = per
             if per == "" and not _ONE.fullmatch(quantity):
                 raise Refusal(_TOP_QUANTITY)
             return
@@ -150,6 +155,12 @@ class _Reading:
         if not self.open:
             raise Refusal(_NO_PARENT)
         self._add(table, layout, row, place, item, level)
+
+    def _named(self, layout: Layout, row: Row, field: str, known: Spellings) -> str:
+        """By its code, or by the name beside it where only that is known."""
+        texts = [text for column in (field, f"{field}_name") if (text := text_of(layout, row, column))]
+        meant = [self.words.meant(field, text) for text in texts or [""]]
+        return next(filter(None, map(known.find, meant)), meant[0])
 
     def _close_to(self, level: int) -> None:
         while len(self.open) > 1 and (self.open[-1].level or 0) >= level:
@@ -180,7 +191,7 @@ class _Reading:
             table.notes.add(_PASSED_OVER, row.number)
             return
         stated = (row.cell(layout.columns.get(name)) for name in ("per", "base_quantity"))
-        line = line_of(table, layout, row, item, next((per for per in stated if per != ""), above.per))
+        line = line_of(table, layout, row, item, next((per for per in stated if per != ""), above.per), self.words)
         line = line._replace(valid_from=line.valid_from or self.valid_from)
         branch = Branch(line, self.plant.bills.input_of(line), place)
         above.inside.append(branch)
@@ -219,12 +230,6 @@ class _Reading:
 def _spellings(others: list[str], *tables: Mapping[str, Family | Product | Part | Item]) -> Spellings:
     labels = [(label, key) for table in tables for key, one in table.items() for label in (one.name, one.name_zh)]
     return Spellings([*others, *(key for table in tables for key in table)], labels)
-
-
-def _named(layout: Layout, row: Row, field: str, known: Spellings) -> str:
-    """By its code, or by the name beside it where only that is known."""
-    texts = [text for column in (field, f"{field}_name") if (text := text_of(layout, row, column))]
-    return next(filter(None, map(known.find, texts)), texts[0] if texts else "")
 
 
 def _twice(parent: str, line: BillLine, where: str) -> Text:

@@ -16,11 +16,12 @@ from carbonline.models.text import Refusal, Text, shown
 from carbonline.models.units import parse_unit
 from carbonline.streams.files.context import Context
 from carbonline.streams.files.event_layout import DATES, NUMBERS, sheet_type
-from carbonline.streams.files.grid import BLANKS, Cell, Row, as_text, fold, narrow, plain
+from carbonline.streams.files.grid import BLANKS, Cell, Row, as_text, narrow, plain
 from carbonline.streams.files.header_units import base_of, is_unit
 from carbonline.streams.files.headers import Layout
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.numbers import not_a_number
+from carbonline.streams.files.picks import word_key
 from carbonline.streams.files.row_times import TimeReader, Times
 from carbonline.streams.files.tables import Table
 from carbonline.streams.files.words import KEYWORDS, keyword
@@ -55,7 +56,7 @@ class RowReader:
         if kind := sheet_type(table.grid):
             self.defaults.setdefault("type", kind)
         self.words = {
-            field: {fold(theirs): ours for theirs, ours in words.items()}
+            field: {word_key(theirs): ours for theirs, ours in words.items()}
             for field, words in context.mapping.values.items()
         }
         self.times = TimeReader(table)
@@ -107,7 +108,7 @@ class RowReader:
     def _cells(self, layout: Layout, row: Row) -> dict[str, Cell]:
         cells = self.defaults | {f: cell for f, c in layout.columns.items() if (cell := row.cell(c)) not in BLANKS}
         for field in self.words.keys() & cells.keys():
-            cells[field] = self.words[field].get(fold(as_text(cells[field])), cells[field])
+            cells[field] = self.words[field].get(word_key(as_text(cells[field])), cells[field])
         if layout.implied_type:
             cells.setdefault("type", layout.implied_type)
         if "unit" in self.defaults and layout.amount in layout.units and row.cell(layout.columns.get("unit")) in BLANKS:

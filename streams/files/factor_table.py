@@ -3,6 +3,7 @@
 import re
 from contextlib import ExitStack
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from carbonline.models.days import DAY
 from carbonline.models.factors import Factor, not_a_factor_unit, parse_factor_unit
 from carbonline.models.mistakes import explain
+from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
 from carbonline.streams.files.grid import Cell, Grid, Row, as_text, narrow, plain
@@ -18,6 +20,7 @@ from carbonline.streams.files.headers import Layout, Sum, is_unit
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.numbers import not_a_number
 from carbonline.streams.files.opening import open_tables
+from carbonline.streams.files.picks import Words, style_under, take_picks
 from carbonline.streams.files.tables import Kind, Style, Table
 from carbonline.streams.files.words import FACTOR_HEADERS, KEYWORDS, keyword, spellings
 
@@ -39,30 +42,35 @@ class FactorTable(NamedTuple):
     notes: list[Text]  # rows and columns that were left out
 
 
-def read_factors(path: Path, name: str | None = None, style: Style | None = None) -> FactorTable:
+def read_factors(
+    path: Path, name: str | None = None, style: Style | None = None, mapping: ColumnMapping | None = None
+) -> FactorTable:
     """`name` is what messages call the file."""
-    name = name or path.name
-    notes = Notes()
-    kind = Kind(_locate, _NUMBERS, _DATES, anchors=frozenset({"value"}))
+    name, notes, mapping = name or path.name, Notes(), mapping or ColumnMapping()
     with ExitStack() as stack:
         try:
-            tables = open_tables(path, kind, style or Style(), stack, notes)
+            tables = open_tables(path, factor_kind(mapping), style_under(style, mapping), stack, notes)
             if sum(table.count for table in tables) > limits.FACTOR_ROWS:
                 raise limits.exceeded(Text("the number of factors", "因子数量"), f"{limits.FACTOR_ROWS:,}")
         except Refusal as refusal:
             raise refusal.at(name) from None
-        factors = _factors(tables, name)
+        factors = _factors(tables, name, Words(mapping))
     told = [note.at(table.place(name)) for table in tables for note in table.notes]
     return FactorTable(factors, [*(note.at(name) for note in notes), *told])
 
 
-def _locate(row: Row, _: Grid) -> Layout:
+def factor_kind(mapping: ColumnMapping) -> Kind:
+    return Kind(partial(_locate, mapping), _NUMBERS, _DATES, anchors=frozenset({"value"}))
+
+
+def _locate(mapping: ColumnMapping, row: Row, _: Grid) -> Layout:
     layout = Layout(row)
-    gases = _gas_columns(layout)
-    layout.recognise(_KNOWN, _NUMBERS, gases)
-    if gases and "value" not in layout.columns:
-        layout.columns["value"] = gases[0]
-        layout.sums[gases[0]] = Sum(more=tuple(gases[1:]))
+    take_picks(layout, mapping)
+    gases = _gas_columns(layout, picked := layout.columns.get("value"))
+    layout.recognise(_KNOWN, _NUMBERS, {*gases, *layout.ignored})
+    if gases and (picked is not None or "value" not in layout.columns):
+        main = layout.columns.setdefault("value", gases[0])
+        layout.sums[main] = Sum(more=tuple(column for column in gases if column != main))
     for column in [*gases, *(layout.columns[name] for name in _FACTORS if name in layout.columns)]:
         unit, doubt = _unit_in(layout.name(column))
         if unit:
@@ -70,7 +78,8 @@ def _locate(row: Row, _: Grid) -> Layout:
         elif doubt:
             layout.mistakes.append(not_a_factor_unit(doubt))
     has_unit = "/" in layout.units.get(layout.columns.get("value", -1), "")
-    if absent := ", ".join(n for n in _REQUIRED if n not in layout.columns and not (n == "unit" and has_unit)):
+    given = layout.columns.keys() | (mapping.defaults.keys() - {"value"}) | ({"unit"} if has_unit else set())
+    if absent := ", ".join(name for name in _REQUIRED if name not in given):
         layout.missing.append(
             Text(
                 f"has no column for {absent}. A factor table needs item, value, unit and source.",
@@ -78,7 +87,7 @@ def _locate(row: Row, _: Grid) -> Layout:
             )
         )
     else:
-        layout.check_spelling(Factor.model_fields)
+        layout.check_spelling(Factor.model_fields, layout.ignored)
     return layout
 
 
@@ -99,25 +108,31 @@ def _unit_in(header: str) -> tuple[str | None, str | None]:
     return (None, header) if re.search(r"[万千百]\s*$|10\^?-?\d+\s*$|000\s*$", text[: found.start()]) else (unit, None)
 
 
-def _gas_columns(layout: Layout) -> list[int]:
-    """Those headed by a unit: the one in CO2e, or else one for each gas. The gases' shares of the CO2e are not read."""
-    names = {column: layout.name(column) for column in layout.unused}
+def _gas_columns(layout: Layout, picked: int | None) -> list[int]:
+    """Those headed by a unit: the one in CO2e, or else one for each gas. The gases' shares of the CO2e are not read.
+
+    A `picked` column of one gas brings the other gases with it, and any other stands alone.
+    """
+    free = [column for column in layout.unused if column not in layout.ignored]
+    names = {column: layout.name(column) for column in (free if picked is None else [picked, *free])}
     units = {c: unit for c, name in names.items() if (unit := _unit_in(name)[0]) and not _NOT_THE_FACTOR.search(name)}
     gases = {column: parse_factor_unit(unit if "/" in unit else f"{unit}/kg").gas for column, unit in units.items()}
     totals = [column for column, gas in gases.items() if gas == "CO2e"]
+    if picked is not None:
+        return [column for column in gases if column not in totals] if picked in gases.keys() - totals else []
     if len(totals) > 1:
         layout.mistakes.append(layout.twice("value", *totals[:2]))
     return totals[:1] or list(gases)
 
 
-def _factors(tables: list[Table], name: str) -> list[Factor]:
+def _factors(tables: list[Table], name: str, words: Words) -> list[Factor]:
     by_slot: dict[object, tuple[Factor, str]] = {}
     mistakes: list[Text] = []
     for table in tables:
         for layout, row in table.body():
             place = f"{table.place(name)} row {row.number}"
             try:
-                for factor in _factors_of(table, layout, row):
+                for factor in _factors_of(table, layout, row, words):
                     first, where = by_slot.setdefault(factor.slot, (factor, place))
                     if first != factor:
                         raise Refusal(_given_twice(factor.item, where))
@@ -138,12 +153,13 @@ def _given_twice(item: str, where: str) -> Text:
     )
 
 
-def _factors_of(table: Table, layout: Layout, row: Row) -> list[Factor]:
+def _factors_of(table: Table, layout: Layout, row: Row, words: Words) -> list[Factor]:
     if row.problem:
         raise Refusal(row.problem)
     main = layout.columns["value"]
     columns = [main, *(layout.sums[main].more if main in layout.sums else ())]
-    return [_factor(table, layout, row, column) for column in [c for c in columns if row.cell(c) != ""] or [main]]
+    filled = [column for column in columns if row.cell(column) != ""]
+    return [_factor(table, layout, row, column, words) for column in filled or [main]]
 
 
 def _unit_of(stated: str, given: str) -> str:
@@ -166,14 +182,14 @@ def _unit_of(stated: str, given: str) -> str:
     return given if own else unit
 
 
-def _factor(table: Table, layout: Layout, row: Row, value_column: int) -> Factor:
+def _factor(table: Table, layout: Layout, row: Row, value_column: int, words: Words) -> Factor:
     fields, unread = {}, {}
-    for field, column in (layout.columns | {"value": value_column}).items():
-        if (cell := row.cell(column)) != "":
-            try:
-                fields[field] = _value(table, field, cell)
-            except Refusal as refusal:
-                unread[field] = refusal.text.at(field)
+    cells = {field: row.cell(column) for field, column in (layout.columns | {"value": value_column}).items()}
+    for field, cell in words.applied(cells).items():
+        try:
+            fields[field] = _value(table, field, cell)
+        except Refusal as refusal:
+            unread[field] = refusal.text.at(field)
     for field, column in (("value", value_column), ("recycled_value", layout.columns.get("recycled_value", -1))):
         if column in layout.units and field in fields:
             try:

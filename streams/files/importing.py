@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from carbonline.models.plant.mappings import ColumnMapping
+from carbonline.models.plant.mappings import saved_mapping
 from carbonline.models.text import METER, NotFound, Refusal, Text, unknown
 from carbonline.store import items, plants
 from carbonline.store.database import Database
@@ -152,11 +152,9 @@ def _context(database: Database, options: Options) -> Context:
         needs_one = len(known) < 2 or options.plant or options.meter or options.mapping
         plant = plants.choose(known, options.plant) if needs_one else None
         names = {key: items.named(conn, key) for key in ([plant.id] if plant else known)}
-    if plant and options.mapping and options.mapping not in plant.mappings:
-        raise NotFound(unknown(Text("mapping", "列映射"), options.mapping, plant.mappings))
+    mapping = saved_mapping(plant.mappings if plant else {}, options.mapping, "events")
     if plant and options.meter and options.meter not in plant.meters:
         raise NotFound(unknown(METER, options.meter, plant.meters))
-    mapping = plant.mappings[options.mapping] if plant and options.mapping else ColumnMapping()
     return Context(
         plants=known,
         plant=plant,

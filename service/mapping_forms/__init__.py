@@ -1,0 +1,1 @@
+"""The forms on which a file's columns are picked and its names are matched."""

@@ -1,0 +1,104 @@
+"""Pricing one item: search the library or enter a figure, see what it would do, confirm."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import Response
+from pydantic import Field
+
+from carbonline.labeling.footprints import prices_of
+from carbonline.labeling.unpriced import needed, unpriced
+from carbonline.models.names import visible
+from carbonline.models.ratings import RATINGS
+from carbonline.models.rules import RULES
+from carbonline.models.text import Refusal, Text
+from carbonline.service.pages import factor_entry
+from carbonline.service.pages.factors import changes_of, impacts_of
+from carbonline.service.pages.visit import Managing, Visit
+from carbonline.service.plant_forms.editing import SentForm
+from carbonline.service.web import Word
+from carbonline.store import factors
+from carbonline.streams.factor_doubts import doubts_of
+from carbonline.streams.files import library
+
+router = APIRouter(include_in_schema=False)
+
+_Item = Annotated[str, Query(min_length=1, max_length=120, pattern=r"^[^\x00]+$")]
+_Entries = Annotated[tuple[Annotated[str, Field(max_length=100)], ...], Query(max_length=2)]
+_MOST_FOUND = 40
+
+
+def _form(
+    visit: Visit,
+    item: str,
+    entries: Sequence[str],
+    q: str | None,
+    sent: Mapping[str, str],
+    reasons: Sequence[Text] = (),
+) -> Response:
+    plant = visit.plant
+    with visit.database.snapshot() as conn:
+        units, prices = needed(conn, plant, visit.today).get(item, []), prices_of(conn, plant)
+    words = q or visit.item(item)(visit.lang)
+    found = library.search([words])
+    chosen = library.choose(entries) if entries else None
+    return visit.render(
+        "factor.html",
+        422 if reasons else 200,
+        item=item,
+        units=units,
+        current=[factor for _, factor in prices.rows(item)][-1:],
+        q=words,
+        found=library.offers(found[:_MOST_FOUND]),
+        more=len(found[_MOST_FOUND:]),
+        nearer=[] if found else library.findable_parts(words),
+        entries=entries,
+        chosen=chosen,
+        cautions=library.cautions(chosen) if chosen else [],
+        fits=lambda factor: factor_entry.fits(plant, item, factor, units),
+        groups={key: name for one in plant.products.values() for key, name in RULES[one.rule].groups.items()},
+        ratings=RATINGS,
+        sent={"group": prices.group(item) or "", **sent},
+        reasons=reasons,
+    )
+
+
+@router.get("/factor")
+def factor_page(visit: Managing, item: _Item, q: Word = None, entry: _Entries = ()) -> Response:
+    return _form(visit, visit.plant.own_name(visible(item)), entry, q, {})
+
+
+@router.post("/factor")
+def enter_factor(visit: Managing, item: _Item, sent: SentForm, entry: _Entries = ()) -> Response:
+    """The form's `step` is `preview`, `edit` or `confirm`."""
+    plant, step = visit.plant, sent.one("step")
+    item, form = plant.own_name(visible(item)), {name: sent.one(name) for name in factor_entry.FIELDS}
+    try:
+        factor = factor_entry.factor_from(item, entry, form)
+    except Refusal as refusal:
+        return _form(visit, item, entry, None, form, refusal.reasons)
+    if step == "edit":
+        return _form(visit, item, entry, None, form)
+    with visit.database.snapshot() as conn:
+        doubts = doubts_of(plant, [factor], factors.all_factors(conn, plant.id))
+        if step != "confirm" or (doubts and not sent.one("checked")):
+            changes = changes_of(conn, plant, [factor])
+            return visit.render(
+                "factor_check.html",
+                factor=factor,
+                sent=form,
+                entries=entry,
+                doubts=doubts,
+                changes=changes,
+                impacts=impacts_of(conn, plant, changes, visit.now),
+                warnings=list(factor_entry.warnings_of(plant, factor, needed(conn, plant, visit.today).get(item, []))),
+            )
+    with visit.database.transaction() as conn:
+        factors.add(conn, plant.id, [factor], visit.token.actor)
+        left = len(unpriced(conn, plant, visit.today))
+    name = visit.item(item)
+    said = Text(
+        f"Saved for {name.en}. Items without a factor: {left}.", f"已保存“{name.zh}”的因子。尚缺因子的项目：{left} 个。"
+    )
+    return visit.done(visit.url("/factors"), said)
