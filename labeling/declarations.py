@@ -122,19 +122,22 @@ def issue(
     return declaration
 
 
-def _unnoticed_end(
+def _last_check(
     conn: Connection, plant: Plant, declaration: Declaration, through: date, now: datetime
-) -> End | None:
+) -> tuple[End | None, tuple[Text, ...]]:
+    """An end up to that day that nobody had noticed, and the reasons for which its labels are paused."""
     day = min(through + timedelta(plant.site.settle_days), today(plant, now))
-    end = assess(declaration, validity.situation_of(conn, plant, declaration, day, now), day).end
-    return end if end and end.since <= through else None
+    found = assess(declaration, validity.situation_of(conn, plant, declaration, day, now), day)
+    end = found.end if found.end and found.end.since <= through else None
+    return end, tuple(pause.detail for pause in found.pauses)
 
 
 def _close(conn: Connection, plant: Plant, old: Declaration, new: Declaration, actor: str, now: datetime) -> None:
-    """A successor must not hide that the old one had already ended, as its labels may need recalling."""
+    """A successor must not hide that the old one was in doubt, or had ended: its labels may need recalling."""
     since = max(new.issued_on, old.issued_on)
     detail = Text(f"Declaration {new.id} took its place.", f"已由声明 {new.id} 取代。")
-    end = _unnoticed_end(conn, plant, old, since, now) or End("superseded", since, detail)
+    unnoticed, doubts = _last_check(conn, plant, old, since, now)
+    end = unnoticed or End("superseded", since, detail, causes=doubts)
     validity.record_end(conn, old, end, actor, is_latest=declarations.find(conn, new.id) is None)
 
 
@@ -162,7 +165,7 @@ def withdraw(
         raise Refusal(Text(f"{declaration.id} is already withdrawn.", f"{declaration.id} 已被撤回。"))
     day = today(plant, now)
     if end is None and declaration.product in plant.products:
-        end = _unnoticed_end(conn, plant, declaration, day, now)
+        end, _ = _last_check(conn, plant, declaration, day, now)
         if end:
             validity.record_end(conn, declaration, end, actor)
     since = min(end.since, day) if end and end.status != "superseded" else day

@@ -1,11 +1,13 @@
 """What a label that is already out may say today.
 
 It keeps its own declaration. Being superseded does not make one untrue, so its stock is still printed and packed until
-its own term ends, as long as the product's latest declaration lets labels be issued at all.
+its own term ends, as long as the product's latest declaration lets labels be issued at all. One that was superseded
+during a pause is never checked again, so the doubt about it stays.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 
 from carbonline.labeling.labels import wording
 from carbonline.labeling.labels.render.content import Claim
@@ -60,22 +62,18 @@ class Cover:
         if declaration_id == self.look.declaration.id:
             return None
         standing, name = self.standing(declaration_id), shown(label.name)
-        rule, last_day = standing.declaration.rule.id, standing.declaration.valid_until
+        rule = standing.declaration.rule.id
         if standing.status in ("valid", "superseded") and rule != self.look.declaration.rule.id:
             return Text(
                 f"{name} was labelled under {rule}. Ask with that rule.", f"{name} 是按 {rule} 签发的，请指定该规则。"
             )
-        if standing.status == "superseded" and self.look.day <= last_day:
+        if (why := _why_not_for_stock(standing, self.look.day)) is None:
             return None
-        ran_out = Text(
-            f"The term of declaration {declaration_id} ended on {last_day}.",
-            f"声明 {declaration_id} 的有效期已于 {last_day} 届满。",
-        )
         cause = Text(
             f"{name} keeps the declaration that it was labelled under, so it cannot be printed or put on a new pallet.",
             f"{name} 沿用首次签发时的声明，因此不能补打，也不能装箱或装托。",
         )
-        return Text.join([cause, ran_out if standing.status == "superseded" else standing.how_it_ended or ran_out])
+        return Text.join([cause, why])
 
     def _void_contents(self, pack: Label) -> Iterator[Text]:
         pieces = labels.by_serial(self.conn, pack.plant_id, pack.product, pack.contents).values()
@@ -85,6 +83,21 @@ class Cover:
                 f"{shown(pack.serial)} holds {name}, whose label is void. Take that piece out first.",
                 f"{shown(pack.serial)} 中的 {name} 标签已作废，请先将其取出。",
             )
+
+
+def _why_not_for_stock(earlier: Standing, day: date) -> Text | None:
+    name, last_day, end = earlier.declaration.id, earlier.declaration.valid_until, earlier.end
+    if end and end.status != "superseded":
+        return earlier.how_it_ended
+    if end and end.causes:
+        paused = Text(
+            f"Declaration {name} was replaced while its labels were paused.",
+            f"声明 {name} 被取代时，其标签正暂停签发。",
+        )
+        return Text.join([paused, *end.causes])
+    if end and day <= last_day:
+        return None
+    return Text(f"The term of declaration {name} ended on {last_day}.", f"声明 {name} 的有效期已于 {last_day} 届满。")
 
 
 def is_void(name: str, void: Void) -> Text:

@@ -245,5 +245,5 @@ def test_a_line_controller_over_http(database):
     assert client.get("/v1/labels?serial=", headers=printing).status_code == 422
     works.drift()
     answer = client.post("/v1/labels", json={**wanted, "serial": "A4"}, headers=printing)
-    assert answer.status_code == 409 and "drift" in answer.json()["refused"][0]["zh"]
+    assert answer.status_code == 409 and "碳足迹偏离" in answer.json()["refused"][0]["zh"]
     assert works.status == "invalid"

@@ -17,6 +17,11 @@ from tests.labels.test_scan import JSON, visible
 from tests.support.plants import PLANT, energy, plant_of, send, set_up
 from tests.support.works import Works
 
+LATER_STAGES = "".join(
+    f'[[products.M1.scenario]]\nstage = "{stage}"\nitem = "grid"\nquantity = 1\nunit = "kWh"\n'
+    for stage in ("distribution", "use", "end_of_life")
+)
+
 
 def label_the_events(works):
     drain(lambda: automatic.issue_next(works.database))
@@ -133,20 +138,17 @@ def test_print_jobs_wait_and_go_on(cli, database, printer):
 
 
 def test_a_paused_job_holds_up_no_other_and_is_refused_after_an_end(database, printer):
-    text = PLANT + printer.switch_on().section()
-    works = Works(database, text)
-    earlier = works.issue("A1", printer="line")
+    works = Works(database, PLANT + 'also_rules = ["pv-lifecycle"]\n' + LATER_STAGES + printer.switch_on().section())
+    works.declare(rule="pv-lifecycle")
+    works.issue("A1", printer="line")
     with database.connection() as conn:
-        conn.execute("UPDATE declaration_checks SET paused_since = day")
+        conn.execute("UPDATE declaration_checks SET paused_since = day WHERE declaration = %s", [works.declaration.id])
     assert send_next(database, "main", "line", is_monitored=True) == "idle"
-    works.declare()
-    later = works.issue("A2", printer="line")
-    with database.connection() as conn:
-        pause = "UPDATE declaration_checks SET paused_since = %s WHERE declaration = %s"
-        conn.execute(pause, [works.today, earlier.claim.declaration])
-        assert send_next(database, "main", "line", is_monitored=True) == "done"
-        assert ([job.state for job in works.jobs], printer.urls) == (["queued", "sent"], [later.url])
-        conn.execute(pause, [None, earlier.claim.declaration])
+    later = works.issue("A2", printer="line", rule="pv-lifecycle")
+    assert send_next(database, "main", "line", is_monitored=True) == "done"
+    assert ([job.state for job in works.jobs], printer.urls) == (["queued", "sent"], [later.url])
+    with database.transaction() as conn:
+        works.withdraw(conn)
     send_next(database, "main", "line", is_monitored=True)
     assert [job.state for job in works.jobs] == ["refused", "sent"]
 

@@ -192,7 +192,7 @@ def test_every_command_about_one_plant_takes_its_id():
             yield name
 
     of_the_installation = {"backup", "restore", "plants", "serve", "worker", "demo"}
-    of_the_installation |= {"grafana export", "grafana push", "grafana reader"}
+    of_the_installation |= {"grafana export", "grafana push", "grafana reader", "account list", "account reset"}
     of_files_alone = {"init", "schema", "backup-key", "factors search", "signature check"}
     # The plant file names its own plant.
     assert set(without_plant(typer.main.get_command(build()), "")) == {"apply", *of_the_installation, *of_files_alone}

@@ -8,10 +8,12 @@ from carbonline.labeling import declarations
 from carbonline.labeling.labels.recall import recall_list
 from carbonline.labeling.labels.spooling import send_next
 from carbonline.models.text import Refusal
+from carbonline.service.app import create_app
 from tests.labels.drawn import from_png, scanned
 from tests.labels.silent import SilentWorks
 from tests.station.line import JSON, Scanner, declare_again, label_of, said
-from tests.support.plants import PLANT
+from tests.support.people import person
+from tests.support.plants import PLANT, factor, set_up
 from tests.support.works import Works
 
 
@@ -62,6 +64,21 @@ def test_stock_is_not_printed_past_its_own_term(database):
     assert works.issue("A1", at=last_day).labels[0].reprint
     with pytest.raises(Refusal, match=f"ended on {works.declaration.valid_until}"):
         works.issue("A1", at=last_day + timedelta(days=1))
+
+
+def test_stock_is_not_printed_with_a_value_that_was_in_doubt_when_it_was_replaced(database):
+    works = Works(database)
+    works.issue("A1")
+    # The declared year's own result moves by 12 × 72,000 × 0.41 ÷ 7,200 = 49.2, from 210.8 to 260.
+    set_up(database, PLANT, [factor("cell", 2.0, "kgCO2e/piece")])
+    assert works.recheck().paused
+    browser = person(create_app(database), "manager", main="manager")
+    assert "settle the pause first" in browser.get("/declare/M1?lang=en").text
+    works.declare()
+    assert works.issue("A2").claim.value == "260"
+    for serials, options in [(["A1"], {}), (["A1", "A2"], {"pallet": "P1"})]:
+        with pytest.raises(Refusal, match="was replaced while its labels were paused"):
+            works.issue(*serials, **options)
 
 
 def test_queued_labels_outlast_a_new_declaration_but_not_its_end(database, printer):
