@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from datetime import date, datetime, time, timedelta
+from datetime import time, timedelta
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from carbonline.models.days import DAY
-from carbonline.streams.files.dates import MONTHS, When, at_clock
+from carbonline.streams.files.date_words import MONTHS
 from carbonline.streams.files.grid import Cell, Row, as_text, plain
 from carbonline.streams.files.samples import DATED, content_of
 from carbonline.streams.files.spans import split_span
+from carbonline.streams.files.times_of_day import time_of_day_in
 
 POINTS_A_DAY = {
     24: 24,
@@ -24,7 +25,7 @@ POINTS_A_DAY = {
     288: 288,
 }  # with an hour for the clock change
 _CHINESE_MONTHS = ["一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二"]
-_CLOCK = r"\d\d?:\d\d(?::00)?(?: ?[ap]m)?"
+_CLOCK = r"\d\d?(?::\d\d(?::00)?(?: ?[ap]m)?| ?[ap]m\b)"
 _CLOCKS = re.compile(rf"(?<![\d:])({_CLOCK})(?:\s*(?:[-~–至]|to)\s*({_CLOCK}))?(?![\d:])", re.IGNORECASE)
 _DATE = re.compile(
     r"(?<!\d)(?:20\d\d|\d\d(?=年))\s*(?:年\s*\d\d?\s*月份?(?:\s*\d\d?\s*日)?|[-/]\d\d?(?:[-/]\d\d?)?(?!\d))"
@@ -75,8 +76,8 @@ def labels_in(header: Row, is_meter: Callable[[str], bool], *, by_day: bool, alo
     `by_day` says that each row has a day of its own, and `alone` that one whole date or month is enough.
     """
     found = {column: label for column, cell in enumerate(header.cells) if cell != "" and (label := _label(cell))}
-    if dotted := _dotted_months(header):
-        return dotted
+    if unusual := _dotted_months(header) or _hour_ranges(header):
+        return unusual
     if found:
         kind = Counter(label.kind for label in found.values()).most_common(1)[0][0]
         found = {column: label for column, label in found.items() if label.kind == kind}
@@ -94,9 +95,8 @@ def _without(text: str, found: re.Match[str]) -> str:
 
 
 def _since_midnight(cell: Cell) -> timedelta | None:
-    midnight = datetime.combine(date.min, time())
-    when = at_clock(When(midnight, "day"), cell)
-    return when.moment.replace(tzinfo=None) - midnight if when else None
+    clock = time_of_day_in(cell)
+    return clock.since_midnight if clock else None
 
 
 def _label(cell: Cell) -> Label | None:
@@ -173,6 +173,18 @@ def _dotted_months(header: Row) -> dict[int, Label]:
             before = 10 if is_october else int(month[2])
             found[column] = Label("month", year=int(month[1]), month=before)
     return found if len(found) > 1 and all(1 <= (label.month or 0) <= 12 for label in found.values()) else {}
+
+
+def _hour_ranges(header: Row) -> dict[int, Label]:
+    """`0-1, 1-2 … 23-24`, each of which alone could be a day of a month."""
+    hour = timedelta(hours=1)
+    found: dict[int, Label] = {}
+    for column, cell in enumerate(header.cells):
+        ends = re.fullmatch(r"(\d\d?) ?[-~] ?(\d\d?)h?", plain(as_text(cell)[:20]))
+        if ends and int(ends[1]) == len(found) and int(ends[2]) % 24 == (len(found) + 1) % 24:
+            start = len(found) * hour
+            found[column] = Label("clock", start=start, clock=start + hour, end=start + hour)
+    return found if len(found) == 24 else {}
 
 
 def _numbered(header: Row, is_meter: Callable[[str], bool], *, by_day: bool) -> dict[int, Label]:
