@@ -8,12 +8,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
-
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from carbonline.models.text import Refusal, Text
 from carbonline.streams.files import limits
@@ -28,16 +26,17 @@ _UNREADABLE = Text(
 )
 
 _CHUNK = 2**16
-_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
+_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)["']""")
 _ESCAPE = re.compile(r"_x(00[0-7][0-9A-Fa-f])_")
-# Chinese, Japanese and Korean Excel number their own formats, and write no pattern for them.
+# Excel writes only the number of a built-in format. 27 to 36 and 50 to 58 are Chinese, Japanese and Korean Excel's.
 _FORMATS = {
-    **BUILTIN_FORMATS,
-    **dict.fromkeys((27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 58), "yyyy-mm-dd"),
-    57: "yyyy-mm",
-    **dict.fromkeys((32, 33, 34, 35, 55, 56), "h:mm"),
+    **dict.fromkeys((9, 10), "0%"),
+    **dict.fromkeys((14, 15, 16, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 58), "yyyy-mm-dd"),
+    **dict.fromkeys((17, 57), "yyyy-mm"),
+    **dict.fromkeys((18, 19, 20, 21, 22, 32, 33, 34, 35, 45, 46, 47, 55, 56), "h:mm"),
 }
-_LITERALS = re.compile(r'"[^"]*"|\[[^\]h]*\]|\\.')
+# Quoted and escaped text, padding, and colours or locales in brackets. [h] is elapsed hours.
+_LITERALS = re.compile(r'"[^"]*"|\[(?!h+\]|m+\]|s+\])[^\]]*\]|[\\_].')
 _SIGNS_OF_DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError),
     *(LookupError, ValueError, ArithmeticError),
@@ -117,7 +116,7 @@ class _Workbook:
 
     def _merges(self, part: str) -> list[Merge]:
         """They stand after the rows, so they need a pass of their own."""
-        found: set[bytes] = set()
+        found: set[tuple[bytes, bytes, bytes]] = set()
         with self.archive.open(part) as file:
             tail = b""
             while chunk := file.read(_CHUNK):
@@ -125,8 +124,7 @@ class _Workbook:
                 tail = chunk[-100:]
                 if len(found) > limits.MERGED_RANGES:
                     raise limits.exceeded(Text("the number of merged cells", "合并区域数"), f"{limits.MERGED_RANGES:,}")
-        bounds = (range_boundaries(reference.decode()) for reference in found)
-        return [Merge(top or 0, bottom or 0, (left or 1) - 1) for left, top, _, bottom in bounds]
+        return [Merge(int(top), int(bottom), _column_number(left.decode()) - 1) for left, top, bottom in found]
 
     def _rows(self, part: str) -> Iterator[Row]:
         with _guarded():
@@ -135,14 +133,15 @@ class _Workbook:
     def _own_rows(self, part: str) -> Iterator[Row]:
         number = spanned = 0
         for count, element in enumerate(self._elements(part, "row")):
-            number = int(element.get("r", number + 1))
+            # SAP numbers its header row 0.
+            number = int(element.get("r", 0)) or number + 1
             if count >= limits.SHEET_ROWS:
                 raise limits.exceeded(Text("the number of rows", "行数"), f"{limits.SHEET_ROWS:,}")
             cells: list[Cell] = []
             column = 0
             for cell in element.iter("c"):
                 letters = cell.get("r", "").rstrip("0123456789")
-                column = column_index_from_string(letters) if letters else column + 1
+                column = _column_number(letters) if letters else column + 1
                 if column > limits.COLUMNS:
                     raise limits.exceeded(Text("the number of columns", "列数"), f"{limits.COLUMNS:,}")
                 if (value := self._value(cell)) != "":
@@ -183,6 +182,14 @@ class _Workbook:
         return Decimal(text) if text.isdecimal() and len(text) < 30 else Decimal(f"{number:.15g}")
 
 
+@lru_cache(maxsize=1024)
+def _column_number(letters: str) -> int:
+    """A is 1, and AA is 27."""
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(letters)
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
 def _string(element: Element) -> str:
     """Plain or rich text, without its phonetic guides."""
     text = "".join(
@@ -199,8 +206,8 @@ def _styles(sheet: Element) -> dict[str, str]:
     kinds = {}
     for index, style in enumerate(sheet.iterfind("cellXfs/xf")):
         number = int(style.get("numFmtId", 0))
-        pattern = _LITERALS.sub("", own.get(number) or _FORMATS.get(number, "")).lower()
-        if is_date_format(pattern):
+        pattern = _LITERALS.sub("", (own.get(number) or _FORMATS.get(number, "")).lower())
+        if re.search("[ymdhs]", pattern.partition(";")[0]):
             kinds[str(index)] = "moment" if "h" in pattern else "day" if "d" in pattern else "month"
         elif "%" in pattern:
             kinds[str(index)] = "percent"
