@@ -7,6 +7,7 @@ from pathlib import Path
 
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
+from carbonline.streams.files.code_pages import CODE_PAGES
 from carbonline.streams.files.delimited import delimited_grids
 from carbonline.streams.files.grid import Grid, as_text
 from carbonline.streams.files.headers import Layout
@@ -105,8 +106,7 @@ def _distance(layout: Layout | None) -> tuple[bool, int, int]:
 def _unreadable(problem: Text, row: int) -> Refusal:
     if problem is not DAMAGED:
         return Refusal(at_row(problem, row))
-    western, traditional = Text("Western European", "西欧语言"), Text("traditional Chinese", "繁体中文")
-    answers = [Answer.of("encoding", "cp1252", western), Answer.of("encoding", "big5", traditional)]
+    answers = [Answer.of("encoding", name, language) for name, language in CODE_PAGES.items()]
     return Question(at_row(problem, row), answers)
 
 

@@ -13,6 +13,7 @@ from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
 from carbonline.streams.files.factor_table import FactorTable, read_factors
 from carbonline.streams.files.product_table import ProductTable, read_products
+from carbonline.streams.files.questions import Question
 from carbonline.streams.files.text import detect_encoding, encoding_note, is_damaged, lines
 from carbonline.streams.files.toml_lines import line_of, places, tidy
 
@@ -110,6 +111,9 @@ def _lines(path: Path) -> tuple[list[str], Text | None]:
             raise limits.exceeded(Text("the size", "文件大小"), f"{limits.PLANT_FILE_BYTES >> 20} MiB")
         encoding = detect_encoding(path)
         return tidy([normalize("NFC", line) for line in lines(path, encoding)]), encoding_note(encoding, None)
+    except Question:
+        cause = Text("is neither UTF-8 nor Chinese in GBK. Save it as UTF-8.", "编码无法识别。请另存为 UTF-8。")
+        raise Refusal(cause.at(path.name)) from None
     except Refusal as refusal:
         raise refusal.at(path.name) from None
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
+from carbonline.streams.files.code_pages import reads_as_chinese, which_code_page
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -20,6 +21,9 @@ _DAMAGE = re.compile("[\ufffd\udc80-\udcff]")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]{2,}")
 _ASCII = bytes(range(128))
 _ENOUGH_LINES = 1000
+_LONGEST_SAMPLE = 2**16
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_BEYOND_TWO_BYTES = re.compile(rb"[\xe0-\xff]")
 
 DAMAGED = Text(
     "has bytes that are not text in the file's encoding. Save the file as UTF-8, or name its encoding, such as cp1252"
@@ -44,6 +48,14 @@ def detect_encoding(path: Path, stated: str | None = None) -> str:
             Text(
                 "is not text. Unpack it, or save its content as text or an Excel workbook.",
                 "不是文本文件。请先解压，或将内容另存为文本或 Excel 工作簿。",
+            )
+        )
+    # A tenth of random bytes are control characters.
+    if len(head) >= 512 and 20 * len(_CONTROL.findall(head)) > len(head):
+        raise Refusal(
+            Text(
+                "is neither text nor a workbook. If document protection software has encrypted it, export a plain copy.",
+                "既不是文本也不是工作簿。若文件已被文档加密软件加密，请先解密再导入。",
             )
         )
     return _by_vote(path)
@@ -73,19 +85,27 @@ def _known(name: str) -> str:
 
 def _by_vote(path: Path) -> str:
     """Line by line, so that one damaged line does not turn a UTF-8 file into GBK."""
-    utf8 = gbk = 0
+    utf8 = gbk = either = 0
+    sample = b""
     with path.open(encoding="latin-1") as file:
-        while utf8 + gbk < _ENOUGH_LINES and (text := file.readline(limits.LINE_CHARACTERS + 2)):
+        while utf8 + gbk + either < _ENOUGH_LINES and (text := file.readline(limits.LINE_CHARACTERS + 2)):
             if len(text) > limits.LINE_CHARACTERS + 1:
                 break
             if text.isascii():
                 continue
             line = text.encode("latin-1")
             if _decodes(line, "utf-8"):
-                utf8 += 1
+                # GBK's 台 and 套 are UTF-8 too, as are UTF-8's ³ and é GBK.
+                fits_both = not _BEYOND_TWO_BYTES.search(line) and _decodes(line, "gb2312")
+                utf8, either = utf8 + (not fits_both), either + fits_both
             elif _is_gbk(line):
                 gbk += 1
-    return "gb18030" if gbk > utf8 else "utf-8"
+                sample += line if len(sample) < _LONGEST_SAMPLE else b""
+    if gbk <= utf8:
+        return "utf-8"
+    if not reads_as_chinese(sample):
+        raise which_code_page(sample)
+    return "gb18030"
 
 
 def _is_gbk(line: bytes) -> bool:
