@@ -33,6 +33,7 @@ _TABLE: dict[str, dict[str, tuple[str, str]]] = {
         "MWh": ("1000", "megawatthour megawatthours 兆瓦时 千度"),
         "万kWh": ("10000", "万千瓦时 万千瓦小时 万度"),
         "GWh": ("1000000", "gigawatthour gigawatthours 吉瓦时 百万千瓦时"),
+        "TWh": ("1000000000", "terawatthour terawatthours 太瓦时"),
         "亿kWh": ("100000000", "亿千瓦时 亿度"),
         "kJ": ("1/3600", "kilojoule kilojoules 千焦"),
         "MJ": ("5/18", "megajoule megajoules 兆焦"),
@@ -48,7 +49,8 @@ _TABLE: dict[str, dict[str, tuple[str, str]]] = {
     },
     "m3": {
         "mL": ("0.000001", "毫升"),
-        "L": ("0.001", "ltr litre litres liter liters 升 公升"),
+        "L": ("0.001", "ltr litre litres liter liters dm3 升 公升"),
+        "hL": ("0.1", "hectolitre hectolitres"),
         "m3": ("1", "cubicmetre cubicmetres cubicmeter cubicmeters cbm kl 立方米 立方 方 千升"),
         "megalitre": ("1000", "megalitres millionlitres millionliters"),
         "万m3": ("10000", "万立方米 万立方 万方"),
@@ -68,7 +70,7 @@ _TABLE: dict[str, dict[str, tuple[str, str]]] = {
     "piece": {
         "piece": (
             "1",
-            "pieces pc pcs pce ea each unit units item items item(s) set sets st stk stück"
+            "pieces pc pcs pce nos ea each unit units item items item(s) set sets st stk stück"
             " 件 个 片 块 只 台 套 支 盏 颗 根 粒 枚 张 条",
         ),
         "千piece": ("1000", "kpc kpcs 千件 千个 千片 千只 千颗"),

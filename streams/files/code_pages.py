@@ -16,7 +16,7 @@ CODE_PAGES = {
     "gb18030": Text("simplified Chinese", "简体中文"),
 }
 
-_CHINESE_WORD = re.compile("日期|时间|時間|月份|[数數电電用产產]量|单位|單位|物料|名称|名稱|产品|產品|因子|示数|读数|备注|公司")
+_CHINESE_WORD = re.compile("日期|[时時][间間]|月份|[数數电電用产產]量|[单單]位|物料|名[称稱]|[产產]品|因子|[示读]数")
 _KANA = re.compile("[\u3041-\u30ff]")
 # Korean shares its bytes with the commonest Chinese characters, but uses few of its 2,350 syllables often.
 _COMMON_HANGUL = frozenset(

@@ -20,6 +20,11 @@ _MAY_BE_A_TOTAL = Text(
     "has no date, and its quantity is the sum of the rows above. Remove it if it is their total, or give it a date.",
     "没有日期，且数量等于上面各行之和。若为小计请删除，否则请填写日期。",
 )
+_MAY_SUM_SLIPS = Text(
+    "has no document number, and its quantity is the sum of the slips above. Remove it if it is their total, or give"
+    " it a number.",
+    "没有单据编号，且数量等于上面各单据之和。若为小计请删除，否则请填写单据编号。",
+)
 _LONGEST_GROUP = 1000
 
 
@@ -55,9 +60,9 @@ class Continuations:
         first, layout = self._first, self._layout
         for column in self._dates:
             if row.cell(column) != "":
-                self._dated.append(row)
                 if first and self._lacks_only_its_slip(first, row):
-                    return _filled(row, first, self._heads)
+                    return self._as_a_later_line(first, row)
+                self._dated.append(row)
                 self._first = row
                 return row
         if first is None or all(row.cell(column) == "" for column in self._marks):
@@ -66,7 +71,7 @@ class Continuations:
             return row
         if layout.document is None and row.cell(layout.columns.get("type")) != "":
             return row
-        is_their_sum = self._is_their_sum(row)
+        is_their_sum = bool(self._summed_by(row))
         self._dated.clear()
         if is_their_sum and not self._subtotals.label(row):
             return row._replace(problem=_MAY_BE_A_TOTAL)
@@ -81,18 +86,27 @@ class Continuations:
             and all(row.cell(column) == first.cell(column) for column in self._dates)
         )
 
-    def _is_their_sum(self, row: Row) -> bool:
-        """Some reports give a total no label. It has the item of the dated rows above it, and no date or slip."""
+    def _as_a_later_line(self, first: Row, row: Row) -> Row:
+        """A line may by chance equal those above it on its own slip, but hardly the sum of several slips."""
+        slips = {earlier.cell(self._layout.document) for earlier in self._summed_by(row)} - {""}
+        if len(slips) > 1 and not self._subtotals.label(row):
+            self._dated.clear()
+            return row._replace(problem=_MAY_SUM_SLIPS)
+        self._dated.append(row)
+        return _filled(row, first, self._heads)
+
+    def _summed_by(self, row: Row) -> list[Row]:
+        """The dated rows above whose total this may be. Some reports give a total only its item, and no label."""
         layout, total = self._layout, Decimal()
         if row.cell(layout.document) != "" or layout.is_metered:
-            return False
+            return []
         for count, earlier in enumerate(reversed(self._dated), 1):
             if earlier.cell(layout.subject) != row.cell(layout.subject):
                 break
             total += roughly(earlier.cell(layout.amount)) or 0
             if count > 1 and total == roughly(row.cell(layout.amount)):
-                return True
-        return False
+                return list(self._dated)[-count:]
+        return []
 
 
 def _filled(row: Row, first: Row, columns: list[int]) -> Row:

@@ -14,9 +14,9 @@ from carbonline.streams.files.senses import Sense, are_bands, fuel_in, sense_of,
 from carbonline.streams.files.value_columns import misfit, power_or_energy
 
 _IDENTIFIES = re.compile(
-    r"(?:户号|户名|表号|表计|电表|电能表|仪表|计量[点表]|资产|测点|测量点|设备|回路|用户|表)(?:编?号|编码|名称?|地址|id)?$"
-    r"|\b(?:meter|account|serial|entity|statistic|device|sensor|tag|site|premise|mpan|mprn|esiid|ean|nmi|pod|zählpunkt)"
-    r"[ .-]*(?:id|no\.?|nr\.?|number|name|code|point|#)?$"
+    r"(?:户号|户名|表号|表计|电表|电能表|仪表|计量[点表]|资产|测点|测量点|设备|回路|线路|车间|用户|表)(?:编?号|编码|名称?|地址|id)?$"
+    r"|\b(?:meter|account|serial|entity|statistic|device|sensor|tag|site|premise|mpan|mprn|esiid|ean|nmi|pod|zählpunkt"
+    r"|location|circuit|feeder)[ .-]*(?:id|no\.?|nr\.?|number|name|code|point|#)?$"
 )
 _DESCRIBES = re.compile(
     r"类型|类别|种类|数据项|项目|名称|方向|指标|参数|介质|正反|相别"

@@ -1,6 +1,5 @@
 """Columns that are not read can say that a row is a return, a cancelled slip or no use at all. That is asked about."""
 
-import json
 import re
 from collections import Counter
 from dataclasses import dataclass, field
@@ -9,17 +8,18 @@ from typing import Literal
 
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files.context import Context
+from carbonline.streams.files.document_questions import all_returns, as_toml, mostly_negative, unknown_values
 from carbonline.streams.files.erp_columns import returns_question
 from carbonline.streams.files.grid import Row, as_text, fold
 from carbonline.streams.files.headers import Layout
-from carbonline.streams.files.movements import Movement, may_name_a_movement, movement_of
+from carbonline.streams.files.movements import Movement, may_name_a_movement, movement_of, numbers_returns
 from carbonline.streams.files.numbers import roughly
-from carbonline.streams.files.questions import EVERY_ROW, MOST_ANSWERS, NO_ROW, Answer, Option, Question
+from carbonline.streams.files.questions import ANY, EVERY_ROW, NO_ROW, Answer, Option, Question
 from carbonline.streams.files.senses import sense_of
 from carbonline.streams.files.tables import Table
 from carbonline.streams.files.words import keyword
 
-Role = Literal["type", "direction", "state", "void flag", "return flag", "text"]
+Role = Literal["type", "direction", "state", "void flag", "return flag", "number", "text"]
 
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("void flag", re.compile(r"作废|取消|删除|^(?:is)?(?:cancel|void|delet)")),
@@ -28,6 +28,7 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
         "direction",
         re.compile(
             r"方向|借贷|^收发(?:标志)?$|^出入库?$|红蓝|debit/?credit|^d/?c(?:ind\w*)?$|shkzg|^s/h$|direction|^in/?out$"
+            "|^sign$|^正负号?$"
         ),
     ),
     ("state", re.compile(r"状态|status$|^state$|是否审核|审核标志|检验结果|质量等级")),
@@ -45,8 +46,11 @@ _NAMES_SOMETHING = re.compile(
 )
 _YES = frozenset({"x", "y", "yes", "true", "1", "是", "√", "✓"})
 _BACKS = ("back", "issue back", "receipt back")
+_OF_FIGURES = re.compile("项目|指标|类别|measure|metric|figure|indicator", re.IGNORECASE)
+_LETTERS = re.compile(r"[\W\d_]")
 _MOST_VALUES = 200
 _LONGEST_REMARK = 40
+_CODE = re.compile(r"[\dXYZ]\d\d")  # a movement type of SAP's, or one that its user has added
 
 
 @lru_cache(maxsize=256)
@@ -63,6 +67,8 @@ def describes_documents(name: str) -> bool:
 
 
 def _movement(role: Role, text: str) -> Movement:
+    if role == "number":
+        return "back" if numbers_returns(text.removesuffix(ANY)) else "fine"
     if role in ("void flag", "return flag") and (
         fold(text) in _YES or (text and not movement_of(text) and not text.isalpha())
     ):
@@ -105,7 +111,10 @@ class DocumentSurvey:
         fields = ("note", "type") if "type" in context.mapping.values else ("note",)
         read = [layout.columns[name] for name in fields if name in layout.columns]
         columns = [column for column in [*layout.unused, *read] if column not in layout.ignored]
-        return [(c, layout.name(c), role) for c in columns if (role := _role(layout.name(c)))]
+        watched = [(c, layout.name(c), role) for c in columns if (role := _role(layout.name(c)))]
+        if layout.document is not None:
+            watched.append((layout.document, layout.name(layout.document), "number"))
+        return watched
 
     def see(self, layout: Layout, row: Row, sign: int) -> None:
         if layout is not self._layout:
@@ -116,8 +125,12 @@ class DocumentSurvey:
                 raise returns_question(layout.name(column), layout.name(layout.amount))
         said = []
         for column, name, role in self._watched:
-            movement = _movement(role, text := as_text(row.cell(column)))
-            if role != "text" or movement not in ("", "fine"):
+            text = as_text(row.cell(column))
+            text = _LETTERS.split(text, 1)[0] + ANY if role == "number" else text
+            movement = _movement(role, text)
+            if movement == "figure" and role == "text" and not (row.part or _OF_FIGURES.search(name)):
+                continue
+            if role not in ("text", "number") or movement not in ("", "fine"):
                 said.append((name, role, text, movement))
         typed = "type" in layout.columns
         if typed and not said:
@@ -142,15 +155,24 @@ class DocumentSurvey:
         roles = {name: role for _, name, role in self._values}
         if acted := [each for each in findings if each.skip or each.keep or each.negate]:
             # A remark is weak evidence beside a column that is made for this.
-            raise self._question([each for each in acted if roles[each.column] != "text"] or acted)
+            raise self._question([each for each in acted if roles[each.column] not in ("text", "number")] or acted)
         typed = any(roles[f.column] == "type" and (f.understood or f.column in self._answered) for f in findings)
         for finding in (each for each in findings if each.unknown and each.column not in self._answered):
             role = roles[finding.column]
             if role == "state" or not typed or (role == "direction" and not self._signs[-1] and not self._answered):
-                raise _unknown_values(finding.column, finding.unknown)
+                raise unknown_values(finding.column, finding.unknown)
         rules = self._context.rules
         if self._signs[-1] > max(self._signs[1], 1) and not rules.sign_is_settled:
-            raise _mostly_negative(negated=rules.negate_all)
+            raise mostly_negative(negated=rules.negate_all)
+        if self._signs[1] and not (self._signs[-1] or self._answered or rules.sign_is_settled or rules.negate_all):
+            self._check_title()
+
+    def _check_title(self) -> None:
+        """Some systems list their returns in a report of its own, with positive quantities."""
+        titles = [self._table.grid.sheet or "", *(as_text(row.cells[0]) for row in self._table.titles)]
+        for title in titles if self._default == "material" else ():
+            if _movement("text", title) == "issue back" and not re.search("[领发]|issue", title, re.IGNORECASE):
+                raise all_returns(title)
 
     def _judged(self, kind: str, name: str, role: Role, values: Counter[str]) -> _Finding:
         found = _Finding(name)
@@ -162,7 +184,7 @@ class DocumentSurvey:
             for value in kept
         }
         moved = set(said.values())
-        unwanted: set[Movement] = {"void"}
+        unwanted: set[Movement] = {"void", "figure"} if kind in ("material", "production", "energy") else {"void"}
         if kind == "production":
             unwanted |= {"scrap", "issue", "issue back", "other"} if "receipt" in moved else {"scrap"}
         elif kind == "material" and moved & {"issue", "issue back"}:
@@ -189,8 +211,10 @@ class DocumentSurvey:
         may_matter = role in ("type", "direction", "state") and kind in ("material", "production")
         if unknown and len(counted) > 1 and may_matter:
             found.unknown = [text for text in counted if text]
-        if role == "type" and found.skip and counted and all(text[:3].isdecimal() for text in values if text):
+        if role == "type" and found.skip and counted and all(map(_CODE.match, filter(None, values))):
             found.keep, found.skip = [text for text in counted if said[text]] or counted, []
+            found.negate = [text for text in found.negate if text in found.keep]
+            found.negates_all = found.negate == found.keep and any(said[text] not in _BACKS for text in found.keep)
         return found
 
     def _question(self, findings: list[_Finding]) -> Question:
@@ -225,7 +249,9 @@ class DocumentSurvey:
                     )
                 )
         options = [(option, f"{c}={v}") for option, rule in rules.items() for c, values in rule.items() for v in values]
-        saved = [f"{'keep' if option == 'where' else option} = {_toml(rule)}" for option, rule in rules.items() if rule]
+        saved = [
+            f"{'keep' if option == 'where' else option} = {as_toml(rule)}" for option, rule in rules.items() if rule
+        ]
         if negates_all:
             options, saved = [*options, ("negate", EVERY_ROW)], [*saved, "negate = true"]
         as_it_stands: list[tuple[Option, str]] = [
@@ -236,38 +262,9 @@ class DocumentSurvey:
             Answer(Text("read it so", "照此读取"), tuple(options)),
             Answer(Text("every row counts as it stands", "所有行均按原数计入"), tuple(as_it_stands)),
         ]
+        if flags := [each for each in findings if each.negate and _role(each.column) == "return flag"]:
+            # Such a flag marks the reversal in some systems, and the slip that was reversed in others.
+            left_out: list[tuple[Option, str]] = [("skip", f"{f.column}={value}") for f in flags for value in f.negate]
+            answers.append(Answer(Text("leave those rows out", "不计入这些行"), tuple(left_out)))
         asked = [causes[0], *(Text(cause.en[0].upper() + cause.en[1:], cause.zh) for cause in causes[1:])]
         return Question(Text.join([*asked, Text("Is that so?", "是否如此？")]), answers, "\n".join(saved))
-
-
-def _toml(rule: dict[str, list[str]]) -> str:
-    pairs = (" = ".join(json.dumps(part, ensure_ascii=False) for part in pair) for pair in rule.items())
-    return f"{{ {', '.join(pairs)} }}"
-
-
-def _unknown_values(column: str, values: list[str]) -> Question:
-    listed = ", ".join(map(shown, values[:MOST_ANSWERS]))
-    asked = Text(
-        f"column {shown(column)} has {listed}, which may be returns or slips that do not count. Which rows count?",
-        f"列 {shown(column)} 的取值有 {listed}，其中可能有退回或不应计入的单据。哪些行应计入？",
-    )
-    answers = [Answer.where(column, value) for value in values[:MOST_ANSWERS]]
-    answers.append(Answer.of("ignore", column, Text("every row counts as it stands", "所有行均按原数计入")))
-    return Question(asked, answers, f"keep = {_toml({column: values[:1]})}")
-
-
-def _mostly_negative(*, negated: bool) -> Question:
-    as_they_are = Answer.of("negate", NO_ROW, Text("they are returns", "它们是退回"))
-    if negated:
-        asked = Text(
-            "with every sign changed, most quantities are negative. Are they returns? If not, do not change the signs.",
-            "正负号取反后，多数数量为负数。它们是退回吗？如果不是，请不要取反。",
-        )
-        return Question(asked, [as_they_are])
-    asked = Text(
-        "most quantities are negative. Are they issues from stock, which count as use, or returns?",
-        "多数数量为负数。它们是出库（应计为耗用），还是退回？",
-    )
-    return Question(
-        asked, [Answer.of("negate", EVERY_ROW, Text("they are use", "它们是耗用")), as_they_are], "negate = true"
-    )

@@ -7,6 +7,7 @@ from carbonline.streams.files.context import Context
 from carbonline.streams.files.grid import fold
 from carbonline.streams.files.header_units import base_of, split_unit
 from carbonline.streams.files.headers import Layout, Sum
+from carbonline.streams.files.movements import movement_of
 from carbonline.streams.files.questions import ANY, MOST_ANSWERS, Answer, Question
 from carbonline.streams.files.samples import NUMERIC, Sample
 from carbonline.streams.files.senses import fuel_in, sense_of
@@ -19,16 +20,17 @@ _STOCK = (
     "(?:期末|月末)(?:库存|结存)?(?:数量?|量)?|(?:closing|ending)(?:stock|inventory|balance|quantity|qty)",
     "(?:库存|结存|现存)(?:数量?|量)?|stock|(?:quantity|qty)?onhand|unrestricted",
 )
+_ANY_QUANTITY = r"menge|基本单位数量|主数量|以.+单位.*的数量|(?:quantity|qty)in\w+"
 _QUANTITY = {
     "material": (
         "实[发领耗]数量?|实际(?:用量|消耗量?|领用量?|数量)|实际|actual(?:quantity|qty)?",
         "(?:本期|本月)?(?:领料|领用|出库|发料|发出|耗用|消耗|投料)(?:数量?|量)?|(?:issued?|consumed)(?:quantity|qty)?|(?:quantity|qty)issued",
-        "menge|基本单位数量|主数量|(?:quantity|qty)in\\w+",
+        f"{_ANY_QUANTITY}|out(?:quantity|qty)",
     ),
     "production": (
         "(?:合格|良品|正品)品?(?:入库)?(?:数量?|产量)|good(?:quantity|qty)|yield",
         "实收数量?|(?:入库|完工|产出|生产)(?:数量?|量)|实际(?:产量|数量)?|output|actual(?:quantity|qty)?",
-        "menge|基本单位数量|主数量|(?:quantity|qty)in\\w+",
+        f"{_ANY_QUANTITY}|(?:当?日|本[日期月])产量|delivered(?:quantity|qty)",
     ),
     "stock": _STOCK,
 }
@@ -39,6 +41,7 @@ _NAMES = {
 }
 _UNIT = re.compile(
     r"(?:基本|库存|主|常用|录入)?(?:计量)?单位(?:名称)?|(?:base)?(?:unitofmeasure\w*|uom|unit)|unitofentry|bun|eun|b?me|meins|einheit"
+    r"|(?:发料|领料|领用|出库|入库|数量|条目|输入)单位|(?:stock|inventory|issue|qty|quantity)(?:uom|unit)|um"
 )
 _DOCUMENT = (
     re.compile(
@@ -56,6 +59,7 @@ _NO_QUANTITY = Text(
     "没有数量列，金额不能作为数量。请同时导出数量。",
 )
 _FUEL_COLUMN = re.compile("类[型别]|种类|品种|介质|能源|type|fuel|service|commodity|utility")
+_CODE = re.compile(r"(?:plant|order|type|batch|center|account|location|document|no|类型|凭证|[号码]|工厂)$")
 _CURRENCY = re.compile(r"currency|curr|crcy|币[种别]|货币")
 
 
@@ -79,6 +83,8 @@ def drop_namesakes(layout: Layout, sample: Sample, context: Context) -> None:
             continue
         if field == "type":
             is_other = bool(default) and not any(keyword("type", text) for text in texts)
+        elif field == "item":
+            is_other = _lists_figures(layout, sample, context, column)
         elif field == "plant":
             is_other = bool(default) and all(text not in context.plants and re.search(r"\d", text) for text in texts)
         elif field in ("quantity", "value") and field not in layout.rivals:
@@ -93,6 +99,16 @@ def drop_namesakes(layout: Layout, sample: Sample, context: Context) -> None:
         if len(rivals) == 1:
             layout.columns[field] = rivals[0]
             del layout.rivals[field]
+
+
+def _lists_figures(layout: Layout, sample: Sample, context: Context, column: int) -> bool:
+    """In a report, `项目` says which figure a row holds, such as output or sales, and another column of what."""
+    texts = sample.texts(column)
+    if fold(layout.name(column)) != "项目" or _knows(context, "item", texts) or not any(map(movement_of, texts[:20])):
+        return False
+    return "product" in layout.columns or any(
+        _knows(context, field, sample.texts(other)) for other in layout.unused for field in ("item", "product")
+    )
 
 
 def _is_money(layout: Layout, column: int) -> bool:
@@ -129,11 +145,18 @@ def complete(layout: Layout, sample: Sample, context: Context, kind: str | None,
             _ask_for_the_quantity(layout, sample)
         return
     units = [c for c in _matching(layout, _UNIT, ignored) if any(map(base_of, sample.texts(c)))]
+    units = units or [c for c in [layout.amount + 1] if c not in layout.used | ignored and holds_units(sample, c)]
     if units and "unit" not in layout.columns and not sense_of(layout.name(layout.amount)).unit:
         layout.columns["unit"] = layout.added_unit = _unit_of(layout, layout.amount, units)
     for pattern in reversed(_DOCUMENT):
         layout.document = next(iter(_matching(layout, pattern, ignored)), layout.document)
     _find_returns(layout, context, kind, ignored)
+
+
+def holds_units(sample: Sample, column: int) -> bool:
+    """Whatever its header. A lone capital is more often a code, such as a size or a shift."""
+    texts = sample.texts(column)
+    return bool(texts) and all(base_of(text) and not re.fullmatch("[A-SU-Z]", text) for text in texts)
 
 
 def _doubt_an_amount(layout: Layout, amount: int, kind: str | None, ignored: set[int]) -> None:
@@ -145,8 +168,9 @@ def _doubt_an_amount(layout: Layout, amount: int, kind: str | None, ignored: set
 
 def _ask_for_the_quantity(layout: Layout, sample: Sample) -> None:
     numeric = [column for column in layout.unused if sample.content(column) == "number"]
+    numeric += [layout.columns["mass_kg"]] if "mass_kg" in layout.columns else []
     if names := [layout.name(column) for column in numeric if not _is_money(layout, column)]:
-        layout.ask(which_value(names))
+        layout.ask(which_value([name for name in names if not _CODE.search(fold(name))] or names))
     elif numeric:
         layout.mistakes.append(_NO_QUANTITY)
 

@@ -10,7 +10,7 @@ from carbonline.streams.files import erp_columns
 from carbonline.streams.files.amounts import check_amounts
 from carbonline.streams.files.context import Context
 from carbonline.streams.files.grid import Grid, Row, fold
-from carbonline.streams.files.headers import Layout, split_unit
+from carbonline.streams.files.headers import Layout, Sum, split_unit
 from carbonline.streams.files.questions import Answer, Question
 from carbonline.streams.files.reshaping import reshaped
 from carbonline.streams.files.samples import NUMERIC, Sample
@@ -18,7 +18,7 @@ from carbonline.streams.files.senses import sense_of
 from carbonline.streams.files.tables import Kind
 from carbonline.streams.files.time_columns import DATES as DATES
 from carbonline.streams.files.time_columns import find_times
-from carbonline.streams.files.value_columns import choose_value
+from carbonline.streams.files.value_columns import PLUS, choose_value
 from carbonline.streams.files.words import EVENT_HEADERS, keyword, spellings
 
 NUMBERS = frozenset({"quantity", "value", "mass_kg", "distance_km", "recycled_share", "hours", "flash_power_w"})
@@ -132,11 +132,16 @@ def _take_named(context: Context, layout: Layout) -> None:
     chosen = {
         name: header for name, header in (("time", context.time_column), ("value", context.value_column)) if header
     }
+    added: list[str] = []
+    if PLUS in chosen.get("value", "") and layout.find(chosen["value"]) is None:
+        chosen["value"], *added = dict.fromkeys(chosen["value"].split(PLUS))
     wanted = {
         name: header for name, header in mapping.columns.items() if not (name == "quantity" and "value" in chosen)
     }
     for target, headers in ((layout.columns, wanted | chosen), (layout.meters, mapping.meters)):
         target |= {name: column for name, header in headers.items() if (column := find(header)) is not None}
+    if added and "value" in layout.columns:
+        layout.sums[layout.columns["value"]] = Sum(more=tuple(c for name in added if (c := find(name)) is not None))
     for column in range(len(layout.header.cells)):
         if (role := layout.role(column)) in DATES and role:
             if role == "time" and role in layout.columns:
@@ -215,6 +220,10 @@ def _as_export(context: Context, layout: Layout, sample: Sample, own: list[int])
         layout.meters[meter] = column
     else:
         layout.missing.append(_NO_VALUE)
+    if meter in layout.meters and "unit" not in layout.columns:
+        beside = layout.meters[meter] + 1
+        if beside not in layout.used | layout.ignored and erp_columns.holds_units(sample, beside):
+            layout.columns["unit"] = beside
     _find_ratio(layout)
 
 

@@ -23,8 +23,8 @@ _CHINESE_UNIT = (
     r"|[万亿千]度|[万千][方件个片只块]|(?:(?<=[量数/:,\s])|^)[度方升克](?![\u4e00-\u9fff])"
 )
 _TOKEN = re.compile(
-    rf"{_CHINESE_UNIT}|[万亿]?(?:(?i:[kmg]w[·.]?h(?!r|s\b))|(?<![A-Z])Wh(?![a-z])|N?m\^?[23](?!\d)"
-    r"|(?i:n?m\^?3|ft\^?3)(?!\d)|[A-Z]?[a-z]+(?:W(?![a-z]))?|[A-Z]+(?![a-z]))"
+    rf"{_CHINESE_UNIT}|[万亿]?(?:(?i:[kmgt]w[·.]?h(?!r|s\b))|(?<![A-Z])Wh(?![a-z])|N?m\^?[23](?!\d)"
+    r"|(?i:[nd]?m\^?3|ft\^?3)(?!\d)|[A-Z]?[a-z]+(?:W(?![a-z]))?|[A-Z]+(?![a-z]))"
 )
 _MEASURES = frozenset({"kg", "kWh", "m3", "Nm3", "kW", "t.km"})
 _ENDINGS = _MEASURES | {"piece", "m2", "m", "h"}
@@ -35,7 +35,7 @@ _RATE = re.compile(
 )
 _OTHER_UNITS = re.compile(
     r"(?<![a-z])(?:[km]?va(?:rh?|h)?|tons?|mt|gal|gallons?|mbtu|[kt]g?ce|toe|sm3|mmcf|mmscf|barrels?|oz|ah)(?![a-z])"
-    r"|标准?煤|千乏|千伏安|(?<!公)斤",
+    r"|(?<![a-z])(?:joules?|(?<=energy[ _])j|k?w[ ·]?min|kgal)(?![a-z])|标准?煤|千乏|千伏安|(?<!公)斤|[十百]度",
     re.IGNORECASE,
 )
 _UNIT_LIKE = re.compile(r"[a-zµ°]{1,12}[23]?|[^a-z]*[吨斤升米瓦焦卡磅克两打尺码][^a-z]*", re.IGNORECASE)
@@ -156,7 +156,7 @@ def stated_in_title(text: str) -> Stated:
             if stated.unit:
                 return stated
             doubt = doubt or stated.doubt
-    ending = re.fullmatch(r"[^:,;\t]{4,}[(\[]([^()\[\]]+)[)\]]", text.strip(',;\t" '))
-    if ending and base_of(ending[1]) in _MEASURES:
+    ending = re.fullmatch(r"[^:,;\t]{2,}[(\[]([^()\[\]]+)[)\]]", text.strip(',;\t" '))
+    if ending and (base_of(ending[1]) in _MEASURES or (base_of(ending[1]) and ending[1][0] in "万千")):
         return Stated(ending[1])
     return Stated(doubt=doubt)

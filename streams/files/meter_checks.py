@@ -1,5 +1,6 @@
 """Whether an export's numbers are what its meter takes: counts or use, at the right ratio, true to their total."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -13,8 +14,9 @@ from carbonline.streams.files.numbers import roughly
 from carbonline.streams.files.questions import Answer, Question
 from carbonline.streams.files.senses import sense_of
 from carbonline.streams.files.tables import Table
-from carbonline.streams.files.value_columns import power_or_energy
+from carbonline.streams.files.value_columns import misfit, power_or_energy
 
+_OF_POWER = re.compile("功率|负荷曲线")
 _THE_TOTAL = Text("read the total", "读取总数")
 _THE_BANDS = Text("add up the bands", "按各时段相加")
 
@@ -77,8 +79,12 @@ def check_kind(table: Table, layout: Layout, context: Context, meter_id: str, me
     has_unit = column in layout.units or "unit" in layout.columns
     if meter.kind != "power" and sense.measure == "plain" and not (has_unit or sense.energy):
         for title in (as_text(cell) for row in table.titles for cell in row.cells):
-            if "功率" in title and sense_of(title).measure == "power":
+            if _OF_POWER.search(title) and sense_of(title).measure == "power":
                 raise power_or_energy(title, meter_id, meter)
+    if unit := layout.units.get(column):
+        stated = Text("the table's unit", "表格的单位")
+        if cause := misfit(unit, stated, sense_of(unit)._replace(unit=unit), meter_id, meter):
+            raise Refusal(cause)
     if context.value_column or "value" in context.mapping.columns or meter_id in context.mapping.meters:
         others = [layout.name(column) for column in layout.unused if column not in layout.ignored]
         counts = [other for other in others if sense_of(other).measure == "count"]

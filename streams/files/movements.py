@@ -7,7 +7,7 @@ from typing import Literal
 from carbonline.streams.files.senses import sense_of, words_of
 
 Movement = Literal[
-    "issue", "issue back", "receipt", "receipt back", "back", "other", "void", "scrap", "export", "fine", ""
+    "issue", "issue back", "receipt", "receipt back", "back", "other", "void", "scrap", "export", "figure", "fine", ""
 ]
 
 
@@ -49,7 +49,8 @@ _BACK = _any(
     "退[料库货回还仓]|红[字冲单]|冲[销红回减]|^红$", r"returns?|returned|revers\w+|storno|credit (?:note|memo)|^re(?= )"
 )
 _OTHER = _any(
-    "调[拨入出整]|转[储库移]|移库|盘[盈亏点]|销售|借[出入]|报废|样品", r"transfer\w*|sales?|adjust\w*|scrap\w*|count|tf"
+    "调[拨入出整]|转[储库移]|移库|盘[盈亏点]|销售|借[出入]|报废|样品|研发|售后",
+    r"transfer\w*|sales?|adjust\w*|scrap\w*|count|tf",
 )
 _BOUGHT = _any("采购|外购|供应商|进货|购入", r"purchas\w+|vendor|supplier|po")
 _ISSUE = _any(
@@ -61,6 +62,13 @@ _FINE = _any(
     r"posted|approved|closed|complete\w*|done|released|confirmed|active|valid|ok|normal|final|good|pass(?:ed)?|actual|no|false"
     r"|rel|teco|clsd",
 )
+# A report's row that holds another figure than use or output.
+_FIGURE = re.compile(
+    r"(?:销售?量|销售数量|发货量|(?:库存|结存)(?:数?量)?|(?:良品?|合格|不良|损耗|利用|达成|完成|直通|成品)率|金额|产值|单价|单耗|产能|去年同期|同比|环比"
+    r"|sales|sold|shipped|capacity|revenue|cost|price|last year|\w+ rate) ?(?:%|\(.*\))?"
+)
+# The usual first letters of a return's number: 生产退料, 退料, 退库, 红字.
+_RETURN_NUMBER = re.compile(r"(?:[a-z]{2})?t[lk]|hz|ret|rtn|[退红].*", re.IGNORECASE)
 _PLAIN: tuple[tuple[Movement, re.Pattern[str]], ...] = (
     ("scrap", _SCRAP),
     ("other", _OTHER),
@@ -71,10 +79,10 @@ _PLAIN: tuple[tuple[Movement, re.Pattern[str]], ...] = (
 )
 # A remark matters only if it has one of these, which one search tells for the many that do not.
 _ANY_MOVEMENT = re.compile(
-    "[作取删撤驳审暂草账提效创开保计预合良废次返检退红冲领出发投补耗入收完产采购供进反上送功]"
+    "[作取删撤驳审暂草账提效创开保计预合良废次返检退红冲领出发投补耗入收完产采购供进反上送功销存率额价比期]"
     "|cancel|void|draft|delet|park|pend|post|approv|storn|plan|budget|forecast|scrap|reject|defect|rework|ng$|nok|fail"
     "|return|revers|credit|issue|consum|flush|usage|rece|output|complet|purchas|vendor|supplier|export|inject|feed"
-    "|reactive|^(?:gi|gr|re|po|in|out)\\b",
+    "|sales|sold|shipped|capacity|revenue|cost|price|last year|rate|reactive|^(?:gi|gr|re|po|in|out)\\b",
     re.IGNORECASE,
 )
 
@@ -83,12 +91,18 @@ def may_name_a_movement(text: str) -> bool:
     return bool(_ANY_MOVEMENT.search(text))
 
 
+def numbers_returns(prefix: str) -> bool:
+    return bool(_RETURN_NUMBER.fullmatch(prefix))
+
+
 @lru_cache(maxsize=4096)
 def movement_of(text: str, *, coded: bool = False) -> Movement:
     """Empty where the words tell nothing. `coded` lets a number be one of SAP's movement types."""
     words = words_of(text)
     if coded and (code := re.match(r"\d{3}\b", words)) and code[0] in _SAP:
         return _SAP[code[0]]
+    if _FIGURE.fullmatch(words):
+        return "figure"
     if _DENIED.search(words):
         return "fine"
     if _VOID.search(words):

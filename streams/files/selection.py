@@ -21,6 +21,7 @@ _MOVED = re.compile("数量?$|qty|quantity|收入|入库|receipt|received")
 _NOT_MOVED = re.compile("申请|应[发收]|计划|结存|库存|request|plan|balance")
 _NO_QUANTITY = Text("skipped, as its quantity stands in a column that is not read.", "数量填在未读取的列中，已跳过。")
 _BALANCES = Text("skipped as a balance or a running total.", "为结存或累计行，已跳过。")
+_OPENS_A_SLIP = Text("read as the head of a slip, with no item of its own.", "按单据头读取，本行没有物料。")
 _MOST_NAMES = 50_000
 
 
@@ -33,6 +34,7 @@ def _key(text: str) -> str:
 class _Condition:
     def __init__(self, column: int, name: str, values: tuple[str, ...]) -> None:
         self._column, self._values = column, frozenset(map(_key, values))
+        self._prefixes = tuple(value[:-1] for value in self._values if value.endswith(ANY) and value != ANY)
         self._name = shown(name)
         self._reasons: dict[Cell, Text] = {}
 
@@ -46,7 +48,8 @@ class _Condition:
 
     def holds(self, row: Row) -> bool:
         cell = row.cell(self._column)
-        return _key(as_text(cell)[:300]) in self._values or (ANY in self._values and cell not in BLANKS)
+        key = _key(as_text(cell)[:300])
+        return key in self._values or key.startswith(self._prefixes) or (ANY in self._values and cell not in BLANKS)
 
 
 class _Rules:
@@ -69,6 +72,12 @@ class _Rules:
         self.reads_every_row = not (self.keep or self.skip or self.negate or self.subtotals)
 
 
+def _only_opens_a_slip(layout: Layout, rules: _Rules, row: Row) -> bool:
+    if layout.subject is None or row.cell(layout.subject) != "" or row.cell(layout.document) == "":
+        return False
+    return all(row.cell(column) == "" for column in rules.amounts)
+
+
 class Selection:
     def __init__(self, table: Table, context: Context, default_type: str | None) -> None:
         self._table, self._context, self._default_type = table, context, default_type
@@ -88,7 +97,7 @@ class Selection:
     def check_answers(self) -> None:
         """A mistyped value must not leave an import that succeeds without its rows."""
         for name, wanted in self._context.rules.keep.items():
-            if ANY in wanted or wanted == self._context.mapping.keep.get(name):
+            if any(value.endswith(ANY) for value in wanted) or wanted == self._context.mapping.keep.get(name):
                 continue
             absent, others = self._look_for(name, wanted)
             listed = ", ".join(map(shown, absent))
@@ -127,6 +136,8 @@ class Selection:
                 return None if (kind or layout.implied_type or self._default_type) == "stock" else _BALANCES
             unnamed = layout.subject is not None and row.cell(layout.subject) == ""
             return TOTALS if unnamed or row.cell(layout.subject) in self._items_with_rows() else None
+        if layout.document is not None and _only_opens_a_slip(layout, rules, row):
+            return _OPENS_A_SLIP
         if rules.other_quantities and rules.amounts and not row.part:
             is_blank = all(row.cell(column) in BLANKS for column in rules.amounts)
             return _NO_QUANTITY if is_blank and any(roughly(row.cell(c)) for c in rules.other_quantities) else None

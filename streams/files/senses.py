@@ -33,7 +33,8 @@ _RATIO = _any("倍率|变比", "ct|pt|multiplier|ratio|constant|wandlerfaktor")
 # These may also stand in a meter's name, as in 压力机用电量.
 _PHYSICAL = _any(
     r"电压|电流|频率|因数|系数|温度|气温|湿度|压力|天数|容量|瞬时流量|°|\((?:k?v|hz)\)",
-    r"volt\w*|amps?|frequency|factor|pf|temp\w*|humidity|pressure|days|duration|current(?= ?(?:\(?a\b|l\d|$))",
+    r"volt\w*|amps?|frequency|factor|pf|temp\w*|humidity|pressure|days|duration|current(?= ?(?:\(?a\b|l\d|$))"
+    "|^[ui] ?[abc]{1,2}$",
 )
 _DERIVED = _any(
     r"碳排|排放量|同比|环比|同期|去年|上年|热值|最[大小高低]|占比|(?<![功费频])率|%|计划|预算|目标|定额|余额|变损|线损",
@@ -49,15 +50,16 @@ _EARLIER = _any("上[期次月日]|昨日", "prev(?:ious)?|prior|last")
 _OPENING = _any("起[码度数始]|[期月]初", "start(?:ing)?|opening|begin(?:ning)?|old|from")
 _COUNT = _any(
     "示[数值度]|表[码底显]|底[数度码]|[起止][码度数]|累[计积]|指数|行度",
-    r"counter|cumul\w*|accumulated|zählerstand|totali[sz]er|lifetime|(?:meter|register) (?:read|index)\w*|total yield",
+    r"counter|cumul\w*|accumulated|(?:zähler|meter)stand|totali[sz]er|lifetime|total yield"
+    r"|(?:meter|register) (?:read|index)\w*",
 )
 _READING = _any("读数", "read(?:ing)?s?|register|index")
 _USE = _any(
     "用[电水气汽能]?量|[消能电]耗|耗[电水气]?量|[期日月见算费]电量",
-    r"usage|used?|consum\w*|verbrauch|consommation|delta",
+    r"usage|used?|consum\w*|verbrauch|consommation|verbruik|delta",
 )
 _ENERGY = _any("电量|电能|电度", "energy|energie|volume")
-_POWER = _any("功率|负荷|需量", "power|demand|load|leistung|puissance")
+_POWER = _any("功率|负荷|需量", "power|demand|load|leistung|puissance|^p$")
 _EXPORT = _any(
     "反向|上网|[返倒反]送|外送",
     r"export\w*|returned|received|injecti\w+|feed ?in|\w*einspeis\w*|teruglever\w*|surplus\w*"
@@ -68,7 +70,8 @@ _SIDE = _any("发电|净", r"generat\w*|solar|pv|production|yield|net")
 _BAND = _any(
     r"(?:尖峰|高峰|平[段时]|低谷|深谷|尖|峰(?![值谷])|(?<![水电])平(?![均台方米衡板])|(?<!峰)谷|费率\s*[1-8])(?:时段|[段时期])?",
     r"(?:(?:super|critical|on|off|mid|part|partial|semi)[ -]?)*peak|shoulder|valley|flat|sharp|day|night|dag|nacht"
-    r"|(?:t|tariff?|rate) ?[1-8](?!\d)|[hn]t|h[pc]|(?:high|low|normal) (?:tariff|rate)|standard|(?<=[12]\.8\.)[1-8]",
+    r"|(?:t|tariff?|rate) ?[1-8](?!\d)|[hn]t|h[pc]|(?:high|low|normal) (?:tariff|rate)|standard|(?<=[12]\.8\.)[1-8]"
+    "|(?:hoog|laag) ?tarief|normaal|dal|[白夜早中晚]班",
 )
 _TOTAL = _any("合计|总计|小计|总", r"total|sum|gesamt|(?<=[12]\.8\.)0")
 _FUELS = tuple(map(re.compile, ("蒸汽|steam", "气|gas", "水|water", "油|diesel|oil", "煤|coal")))

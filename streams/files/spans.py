@@ -17,6 +17,11 @@ _DAY_ALONE = re.compile(r"\d\d?\s*日")
 _NAMED_DAY = re.compile(r"[a-z]{3,9}\.? \d\d?|\d\d? [a-z]{3,9}", re.IGNORECASE)
 # Without seconds, 10:00-11:00 is an hour far more often than a time in Samoa.
 _CLOCKS_OR_ZONE = re.compile(r"(.*\s(\d\d?):(\d\d))-((\d\d?):(\d\d))")
+_QUARTER = re.compile(
+    r"(?P<year>20\d\d) ?(?:年 ?第?(?=.+季)|年?[-/ ]?q) ?(?P<number>[1-4一二三四]) ?(?:季度?)?"
+    r"|q(?P<number_before>[1-4])[-/ ]?(?P<year_after>20\d\d)",
+    re.IGNORECASE,
+)
 _LONGEST = 80
 _MOST_SERIES = 2000
 
@@ -38,6 +43,10 @@ def _split(cell: str, zones: bool) -> tuple[str, str] | None:
             return found[1], found[4]
     if is_date(text):
         return None
+    if quarter := _QUARTER.fullmatch(text):
+        year, number = quarter["year"] or quarter["year_after"], quarter["number"] or quarter["number_before"]
+        last_month = 3 * (int(number) if number.isdecimal() else "一二三四".index(number) + 1)
+        return f"{year}-{last_month - 2:02}", f"{year}-{last_month:02}"
     if hours := re.fullmatch(r"(\d\d?)[时点]?[-~至](\d\d?)[时点]", text):
         return f"{hours[1]}:00", f"{hours[2]}:00"
     for joint in _JOINT.finditer(text):

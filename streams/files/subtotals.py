@@ -18,11 +18,12 @@ _BALANCE = re.compile(
     r"|(?:balance)?(?:brought|carried)forward|yeartodate|ytd"
 )
 _SUBTOTAL = re.compile(
-    r"(?:本[日周月年页期单季]|当?[日月年]|单据)(?:合计|小计|总计|汇总)|小计|(?:sub|grand|daily|monthly|day|month|page)totals?"
+    r"(?:本[日周月年页期单季]|当?[日月年]|单据)(?:合计|小计|总计|汇总)|[小日月年]计"
+    r"|(?:sub|grand|daily|monthly|day|month|page)totals?"
 )
-_TOTAL = re.compile(r"合计|总计|汇总|总和|总|总电量|totals?|sum|summe|(?:overall)?result")
+_TOTAL = re.compile(r"合计|总计|汇总|总和|总|总电量|全天|totals?|sum(?:of.+)?|summe|(?:overall)?result")
 # Every label has one of these, which spares most cells the closer look.
-_HINT = re.compile(r"[计总结余存初页]|tal|sum|result|balance|stock|forward|year|ytd", re.IGNORECASE)
+_HINT = re.compile(r"[计总结余存初页全]|tal|sum|result|balance|stock|forward|year|ytd", re.IGNORECASE)
 _PARTY = re.compile("供应商|客户|厂家|品牌|supplier|vendor|customer|brand|manufacturer")
 
 

@@ -54,7 +54,7 @@ def detect_encoding(path: Path, stated: str | None = None) -> str:
     if len(head) >= 512 and 20 * len(_CONTROL.findall(head)) > len(head):
         raise Refusal(
             Text(
-                "is neither text nor a workbook. If document protection software has encrypted it, export a plain copy.",
+                "is neither text nor a workbook. If other software has encrypted it, export a plain copy.",
                 "既不是文本也不是工作簿。若文件已被文档加密软件加密，请先解密再导入。",
             )
         )

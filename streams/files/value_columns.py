@@ -1,5 +1,6 @@
 """Which columns hold a meter's values: the count for a register, the use for an interval meter, and nothing else."""
 
+import re
 from collections.abc import Callable
 
 from carbonline.models.plant.meters import Meter
@@ -10,6 +11,8 @@ from carbonline.streams.files.headers import Layout, Sum
 from carbonline.streams.files.questions import MOST_ANSWERS, Answer, Question
 from carbonline.streams.files.senses import NOT_A_QUANTITY, TOTAL_BAND, Measure, Sense, are_bands, sense_of
 
+PLUS = " + "  # between the names of columns that are to be added up
+_PART = re.compile(r"\d|(?<![A-Za-z])[ABC](?![A-Za-z])")
 _TAKES: dict[str, tuple[Measure, ...]] = {
     "register": ("count", "plain", "use"),
     "interval": ("use", "plain", "count"),
@@ -59,7 +62,7 @@ def choose_value(layout: Layout, columns: list[int], meter: Meter | None, usual:
         # "Workshop usage" beside "Office" may be one meter of two.
         fitting = sorted({*fitting, *unexplained})
     if len(fitting) > 1:
-        layout.ask(which_value([layout.name(column) for column in fitting]))
+        layout.ask(which_value([layout.name(column) for column in fitting], may_add_up=_are_alike(layout, fitting)))
     elif senses[fitting[0]].flow == "out":
         _is_it_meant(layout, fitting[0], Text("is energy sent out", "是反向（送出）电量"))
     return fitting[0]
@@ -124,13 +127,22 @@ def _banded(layout: Layout, columns: list[int], senses: dict[int, Sense]) -> int
     return main
 
 
-def which_value(names: list[str]) -> Question:
+def _are_alike(layout: Layout, columns: list[int]) -> bool:
+    """Whether the headers differ only by a number or a phase's letter, as those of one meter's parts do."""
+    return len({_PART.sub("", layout.name(column)) for column in columns}) == 1 and len(columns) <= 4
+
+
+def which_value(names: list[str], *, may_add_up: bool = False) -> Question:
     listed = ", ".join(map(shown, names[:MOST_ANSWERS]))
     asked = Text(
         f"no header says which column has the values: it may be {listed}. Which is to be read?",
         f"无法从表头确定数值列，可能是 {listed}。应读取哪一列？",
     )
-    return Question(asked, [Answer.of("value_column", name) for name in names[:MOST_ANSWERS]])
+    answers = [Answer.of("value_column", name) for name in names[:MOST_ANSWERS]]
+    if may_add_up:
+        their_sum = Text("their sum, if they are this meter's phases or bands", "相加（它们是该表的各相或各时段）")
+        answers.append(Answer.of("value_column", PLUS.join(names), their_sum))
+    return Question(asked, answers)
 
 
 def misfit(name: str, what: Text, sense: Sense, meter_id: str | None, meter: Meter | None) -> Text | None:
