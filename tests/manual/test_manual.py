@@ -28,9 +28,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.M | re.S)
 
 
-def test_the_tutorial_leads_to_a_label_whose_page_opens(tmp_path):
+@pytest.mark.parametrize(("tutorial", "said"), [("tutorial.md", "Raw materials"), ("zh/tutorial.md", "原材料")])
+def test_the_tutorial_leads_to_a_label_whose_page_opens(tmp_path, tutorial, said):
     program("curl")
-    *steps, last = blocks("tutorial.md", "sh")
+    *steps, last = blocks(tutorial, "sh")
     script = "\n".join([*steps, "echo PAUSED", "read -r", last])
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**os.environ, "PATH": path, "PORT": str(free_port()), "no_proxy": "127.0.0.1"}
@@ -43,7 +44,7 @@ def test_the_tutorial_leads_to_a_label_whose_page_opens(tmp_path):
             while (line := shell.stdout.readline()) and "PAUSED" not in line:
                 printed += line
                 assert shell.poll() is None, printed
-            assert "300.6" in printed
+            assert "300.6" in printed and said in printed
             page = httpx.get(*scanned(Image.open(tmp_path / "my-plant" / "label.png")), trust_env=False)
             assert 'data-status="valid"' in page.text
             assert "300.6" in page.text
