@@ -8,7 +8,7 @@ SET log_min_error_statement = panic;
 BEGIN;
 -- CREATEROLE is for `carbonline grafana reader`.
 CREATE ROLE carbonline LOGIN CREATEROLE PASSWORD :'owner_password';
--- The migrations give this role what the scan pages show, and nothing else.
+-- The migrations give this role what the scan pages show and the PACT API does, and nothing else.
 CREATE ROLE carbonline_scan LOGIN PASSWORD :'scan_password';
 COMMIT;
 CREATE DATABASE carbonline OWNER carbonline ENCODING 'UTF8' TEMPLATE template0;

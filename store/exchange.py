@@ -47,6 +47,12 @@ def result(conn: Connection, plant_id: str, result_id: str) -> SupplierResult | 
     return SupplierResult(*row) if row else None
 
 
+def revision(conn: Connection, plant_id: str, result_id: str) -> int | None:
+    """The `version` of a PACT 2 footprint."""
+    number: int | None = scalar(conn.execute(_SQL.revision, [plant_id, result_id]))
+    return number
+
+
 def add_result(conn: Connection, plant_id: str, found: SupplierResult, content: dict[str, Any]) -> None:
     conn.execute(_SQL.add_result, [plant_id, *found[:5], Json(content)])
 

@@ -12,6 +12,7 @@ from uuid import UUID, uuid5
 
 from carbonline.labeling import pauses, validity
 from carbonline.labeling.exchange.gate import at_gate
+from carbonline.labeling.exchange.pact import EXAMPLE_MARK
 from carbonline.labeling.footprints import today
 from carbonline.models.days import DAY, midnight
 from carbonline.models.declaration import Declaration
@@ -37,8 +38,8 @@ def chosen(conn: Connection, plant: Plant, product: str, rule: str | None, decla
     if name is None or declarations.get(conn, plant.id, name).declaration.product != product:
         raise NotFound(
             Text(
-                f"{product} has no such declaration. Only a declared result is sent: see `carbonline declare`.",
-                f"{product} 没有该声明。只有已声明的结果才能导出，请参阅 `carbonline declare`。",
+                f"{product} has no such declaration. Only a declared result is sent, so declare it first.",
+                f"{product} 没有该声明。只有已声明的结果才能导出，请先发布声明。",
             )
         )
     return name
@@ -179,7 +180,7 @@ def _body(declaration: Declaration, then: Plant, now: Plant) -> dict[str, Any]:
             "comments": f"Certificate {assurance.number}.",
         }
     comment = (
-        f"{'EXAMPLE DATA, not a real product. ' if declaration.example else ''}"
+        f"{EXAMPLE_MARK if declaration.example or now.site.example else ''}"
         f"The cradle-to-gate part of declaration {declaration.id}. {ASSURANCES[assurance.kind].en}. Calculated under"
         " the product rule named, not the PACT Methodology. Biogenic flows are not told apart: no uptake is credited,"
         " and all emissions are given as fossil."

@@ -1,4 +1,4 @@
-"""Reading a supplier's PACT v3 file: the fields that a factor needs.
+"""Reading a supplier's PACT file, of version 2 or 3: the fields that a factor needs.
 
 Based on WBCSD's Technical Specifications for PCF Data Exchange; NOTICE has the attribution.
 """
@@ -8,7 +8,16 @@ from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    model_validator,
+)
 from pydantic.alias_generators import to_camel
 
 from carbonline.models.events import Moment
@@ -17,6 +26,7 @@ from carbonline.models.mistakes import explain
 from carbonline.models.text import Refusal, Text, one_line, shown
 
 MOST_BYTES = 2**20
+EXAMPLE_MARK = "EXAMPLE DATA, not a real product. "  # how the comment of an example's export begins
 
 UNITS = {
     "kilogram": "kg",
@@ -54,6 +64,7 @@ _Instant = Annotated[
     AfterValidator(lambda moment: moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)),
     PlainSerializer(lambda moment: moment.isoformat(), str),
 ]
+_Emissions = Annotated[float, Field(gt=-1e15, lt=1e15, allow_inf_nan=False), _Number]
 _Rating = Annotated[float, Field(ge=1, le=5), _Number]
 _Words = Annotated[str, Field(min_length=1), AfterValidator(_short)]
 
@@ -74,7 +85,7 @@ class CarbonFootprint(_Pact):
     product_mass_per_declared_unit: Annotated[NonNegative, _Number] = 0
     reference_period_start: _Instant
     reference_period_end: _Instant
-    pcf_excluding_biogenic_uptake: Annotated[float, Field(gt=-1e15, lt=1e15, allow_inf_nan=False), _Number]
+    pcf_excluding_biogenic_uptake: _Emissions
     geography_country: _Words | None = None
     dqi: Indicators | None = None
 
@@ -88,36 +99,105 @@ class ProductFootprint(_Pact):
     company_name: _Words
     product_name_company: _Words
     pcf: CarbonFootprint
+    comment: Any = Field(None, exclude=True)  # stored fingerprints do not cover it
 
     @property
     def begins(self) -> datetime:
         return self.validity_period_start or self.pcf.reference_period_end
 
+    @property
+    def is_example(self) -> bool:
+        return str(self.comment).startswith(EXAMPLE_MARK)
+
+    @property
+    def revision(self) -> int | None:
+        """Version 3 has none: each change gets a new id."""
+        return None
+
+
+class CarbonFootprint2(CarbonFootprint):
+    """Version 2 gives its figures for one declared unit, whatever `unitaryProductAmount` says."""
+
+    declared_unit_of_measurement: Annotated[str, AfterValidator(_unit)] = Field(alias="declaredUnit")
+    pcf_excluding_biogenic_uptake: _Emissions = Field(alias="pCfExcludingBiogenic")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _for_one_unit(cls, given: object) -> object:
+        # Its quality ratings run from 1 to 3, and would read too well on our scale of 1 to 5.
+        return {**given, "declaredUnitAmount": 1, "dqi": None} if isinstance(given, dict) else given
+
+
+class ProductFootprint2(ProductFootprint):
+    pcf: CarbonFootprint2
+    version: Annotated[int, Field(ge=0, lt=2**31), _Number] = Field(0, exclude=True)
+
+    @property
+    def revision(self) -> int:
+        return self.version
+
 
 def read_footprint(content: bytes, wanted: str | None = None) -> ProductFootprint:
-    """One footprint, a list of them, or either under `data` as PACT's API answers. `wanted` picks one by its id."""
+    """One footprint or a list: bare, under `data` as PACT's API answers, or in the event that answers a request."""
     found = _parsed(content)
     found = found.get("data", found) if isinstance(found, dict) else found
+    if isinstance(found, dict) and "pcf" not in found:
+        found = _in_event(found)
     listed = [one for one in (found if isinstance(found, list) else [found]) if isinstance(one, dict)]
     if not listed:
         raise Refusal(
-            Text("holds no ProductFootprint. Ask for a PACT v3 file.", "不含 ProductFootprint。请索取 PACT v3 文件。")
+            Text("holds no ProductFootprint. Ask for a PACT file.", "不含 ProductFootprint。请索取 PACT 文件。")
         )
+    return chosen_footprint(listed, wanted)
+
+
+def _in_event(data: dict[str, Any]) -> Any:
+    if "pfIds" in data:
+        raise Refusal(
+            Text(
+                "is a notice that names footprints and holds none. Fetch them, or ask for their files.",
+                "只是一条列出碳足迹 id 的通知，不含数据。请从供应商的接口获取，或索取相应文件。",
+            )
+        )
+    if isinstance(error := data.get("error"), dict):
+        said = shown(error.get("message"))
+        raise Refusal(
+            Text(
+                f"is the supplier's rejection of a request: {said}. Ask the supplier.",
+                f"是供应商对请求的拒绝：{said}。请联系供应商。",
+            )
+        )
+    return data.get("pfs", data)
+
+
+def label_of(footprint: dict[str, Any]) -> str:
+    return f"{shown(footprint.get('id'))} {shown(footprint.get('productNameCompany'))}"
+
+
+def chosen_footprint(listed: list[dict[str, Any]], wanted: str | None = None) -> ProductFootprint:
+    """The one with this id, or the only one. Of a version 2 footprint that is listed several times, the latest."""
     chosen = [one for one in listed if wanted is None or str(one.get("id")).lower() == wanted.lower()]
-    if len(chosen) != 1:
-        names = ", ".join(f"{shown(one.get('id'))} {shown(one.get('productNameCompany'))}" for one in listed[:20])
-        raise Refusal(Text(f"Choose one footprint by its id: {names}.", f"请按 id 选择其中一条碳足迹：{names}。"))
-    version = chosen[0].get("specVersion")
-    if not str(version).strip().startswith("3."):
+    if len({str(one.get("id")).lower() for one in chosen}) == 1:
+        found = [checked_footprint(one) for one in chosen]
+        if len(found) == len({one.revision for one in found}):
+            return max(found, key=lambda one: one.revision or 0)
+    names = ", ".join(map(label_of, listed[:20]))
+    raise Refusal(Text(f"Choose one footprint by its id: {names}.", f"请按 id 选择其中一条碳足迹：{names}。"))
+
+
+def checked_footprint(given: dict[str, Any]) -> ProductFootprint:
+    version = given.get("specVersion")
+    models: dict[str, type[ProductFootprint]] = {"2.": ProductFootprint2, "3.": ProductFootprint}
+    if (model := models.get(str(version).strip()[:2])) is None:
         cause = Text(
-            f"is {shown(version)}, and only PACT version 3 is read. Ask the supplier for that.",
-            f"为 {shown(version)}，目前仅支持 PACT 第 3 版。请向供应商索取该版本。",
+            f"is {shown(version)}, and only PACT versions 2 and 3 are read. Ask the supplier for one of them.",
+            f"为 {shown(version)}，目前仅支持 PACT 第 2 版和第 3 版。请向供应商索取其中之一。",
         )
         raise Refusal(cause.at("specVersion"))
     try:
-        return ProductFootprint.model_validate(chosen[0])
+        return model.model_validate(given)
     except ValidationError as error:
-        raise Refusal(*explain(error, ProductFootprint)[:20]) from None
+        raise Refusal(*explain(error, model)[:20]) from None
 
 
 def _parsed(content: bytes) -> Any:

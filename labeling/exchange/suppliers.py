@@ -67,13 +67,10 @@ def take_pact(
             return Taken(own, (), 0)
         return link(conn, plant, own, _named(item), actor, supplier=supplier, valid_from=valid_from)
     lock(conn, "factors", plant.id)
-    known = exchange.result(conn, plant.id, name)
+    known = _last_revision(conn, plant, name)
     if given.status == "Deprecated" and known:
-        if known.ended_on is None:
-            exchange.end_result(conn, plant.id, name, day)
-            audit.record(conn, plant.id, actor, "supplier_result.ended", name, {})
-            stale.mark_all(conn, plant.id)
-        return Taken(name, (), 0)
+        end(conn, plant, known.id, actor)
+        return Taken(known.id, (), 0)
     if given.status == "Deprecated" or (known and known.ended_on) or exchange.successor_of(conn, plant.id, name):
         raise Refusal(
             Text(
@@ -81,16 +78,11 @@ def take_pact(
                 f"供应商已废止 {name}。请索取现行有效的碳足迹。",
             )
         )
-    content = given.model_dump(mode="json", by_alias=True)
+    if given.is_example and not plant.site.example:
+        raise _example(name)
     first, last = _term(plant, given)
-    found = exchange.SupplierResult(name, given.company_name, given.product_name_company, audit.digest(content), last)
-    if known and known.fingerprint != found.fingerprint:
-        raise Refusal(
-            Text(
-                f"{name} was imported before with other figures. PACT gives every change a new id: ask for one.",
-                f"{name} 此前已导入且内容不同。按 PACT 规定，任何改动都须使用新的 id，请向供应商索取。",
-            )
-        )
+    name = _name_of(conn, plant, given, known)
+    found = exchange.SupplierResult(name, given.company_name, given.product_name_company, fingerprint(given), last)
     pcf = given.pcf
     unit, kgco2e = UNITS[pcf.declared_unit_of_measurement], pcf.pcf_excluding_biogenic_uptake
     values = {unit: kgco2e / pcf.declared_unit_amount}
@@ -108,12 +100,56 @@ def take_pact(
         region=pcf.geography_country,
         **(pcf.dqi.model_dump() if pcf.dqi else {}),
     )
-    if not known:
+    if known is None or known.id != name:
+        content = {**given.model_dump(mode="json", by_alias=True), "version": given.revision}
         exchange.add_result(conn, plant.id, found, content)
-        for earlier in given.preceding_pf_ids or ():
-            if earlier != given.id:
-                exchange.end_result(conn, plant.id, str(earlier), min(first, day), name)
+        preceding = [_last_revision(conn, plant, str(one)) for one in given.preceding_pf_ids or () if one != given.id]
+        for earlier in filter(None, [known, *preceding]):
+            exchange.end_result(conn, plant.id, earlier.id, min(first, day), name)
     return _store(conn, plant, name, rows, actor)
+
+
+def fingerprint(given: ProductFootprint) -> str:
+    return audit.digest(given.model_dump(mode="json", by_alias=True))
+
+
+def end(conn: Connection, plant: Plant, name: str, actor: str, *, successor: str | None = None) -> None:
+    """Record that its supplier has deprecated a result."""
+    lock(conn, "supply chain")
+    lock(conn, "factors", plant.id)
+    if (known := exchange.result(conn, plant.id, name)) and known.ended_on is None:
+        exchange.end_result(conn, plant.id, name, today(plant), successor)
+        audit.record(conn, plant.id, actor, "supplier_result.ended", name, {})
+        stale.mark_all(conn, plant.id)
+
+
+def _last_revision(conn: Connection, plant: Plant, name: str) -> exchange.SupplierResult | None:
+    known = exchange.result(conn, plant.id, name)
+    while known and known.successor and known.successor.startswith(f"{name}.v"):
+        known = exchange.result(conn, plant.id, known.successor)
+    return known
+
+
+def _name_of(conn: Connection, plant: Plant, given: ProductFootprint, known: exchange.SupplierResult | None) -> str:
+    """Version 2 corrects a footprint under its old id. Here the correction is a successor, named `<id>.v<version>`."""
+    if known is None:
+        return str(given.id)
+    if known.fingerprint == fingerprint(given):
+        return known.id
+    before = exchange.revision(conn, plant.id, known.id)
+    if given.revision is not None and before is not None and given.revision > before:
+        return f"{given.id}.v{given.revision}"
+    raise Refusal(
+        Text(
+            f"{given.id} was imported before with other figures. A change needs a new id, or in PACT 2 a higher"
+            " version: ask for one.",
+            f"{given.id} 此前已导入且内容不同。任何改动都须使用新的 id（PACT 第 2 版为更高的版本号），请向供应商索取。",
+        )
+    )
+
+
+def _example(name: str) -> Refusal:
+    return Refusal(Text(f"{name} is example data. Use a real result.", f"{name} 是示例数据。请使用真实结果。"))
 
 
 def _named(item: str | None) -> str:
@@ -157,20 +193,15 @@ def link(
         name = shown(declaration_id)
         raise NotFound(Text(f"There is no declaration {name}. Check its id.", f"没有声明 {name}，请核对编号。"))
     declaration = standing.declaration
-    if end := standing.end_on(today(plant)):
+    if ended := standing.end_on(today(plant)):
         raise Refusal(
             Text(
-                f"{declaration.id} is {end.status}. Use a valid declaration of {declaration.product}.",
-                f"{declaration.id} {STATUSES[end.status].zh}。请使用 {declaration.product} 的有效声明。",
+                f"{declaration.id} is {ended.status}. Use a valid declaration of {declaration.product}.",
+                f"{declaration.id} {STATUSES[ended.status].zh}。请使用 {declaration.product} 的有效声明。",
             )
         )
     if declaration.example and not plant.site.example:
-        raise Refusal(
-            Text(
-                f"{declaration.id} is example data. Use a real result.",
-                f"{declaration.id} 是示例数据。请使用真实结果。",
-            )
-        )
+        raise _example(declaration.id)
     if way := cycle_through(conn, plant, plant.own_name(item), supplier, declaration):
         raise Refusal(cycle_text(item, way))
     gate, spec = at_gate(declaration), declarations.frozen(conn, declaration).plant.products[declaration.product]

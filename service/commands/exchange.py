@@ -9,9 +9,11 @@ from carbonline.labeling import selections
 from carbonline.labeling.exchange import export as exporting
 from carbonline.labeling.exchange import pact, supplied, suppliers
 from carbonline.labeling.exchange.watch import watch
+from carbonline.models.partners import checked_partner
 from carbonline.models.rounding import display
 from carbonline.models.rules.names import STATUSES
 from carbonline.models.text import Refusal, Text
+from carbonline.service.commands._partners import ClientId, SecretEnv, TokenAddress
 from carbonline.service.console import (
     JsonFlag,
     PlantOption,
@@ -93,7 +95,7 @@ def _put(content: dict[str, Any], out: Path | None, as_json: bool, said: Text) -
 
 @app.command("import")
 def import_pact(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A supplier's PACT v3 file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A supplier's PACT file, of version 2 or 3.")],
     item: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"{_ITEM_HELP} A Deprecated file needs none.")
     ] = None,
@@ -117,6 +119,68 @@ def import_pact(
             )
         watch(database)
     _tell(taken, as_json)
+
+
+@app.command()
+def fetch(
+    address: Annotated[str, typer.Argument(metavar="URL", help="The supplier's PACT server.")],
+    client_id: ClientId,
+    secret_env: SecretEnv,
+    token_address: TokenAddress = "",
+    item: Annotated[str | None, typer.Option(metavar="NAME", help=f"{_ITEM_HELP} Without it, only list.")] = None,
+    wanted: Annotated[str | None, typer.Option("--id", metavar="ID", help="Where it offers several.")] = None,
+    product_id: Annotated[str | None, typer.Option(metavar="URN", help="Only this product's footprints.")] = None,
+    supplier: _Supplier = None,
+    valid_from: _From = None,
+    plant: PlantOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Take a footprint from a supplier's server as a factor. It is then checked again daily."""
+    from carbonline.streams.exchange import fetching
+
+    partner = checked_partner(address, client_id, secret_env, token_address)
+    if item is not None:
+        with open_database() as database:
+            taken = fetching.fetch(
+                database,
+                plant,
+                partner,
+                item=item,
+                actor=local_actor(),
+                wanted=wanted,
+                product_id=product_id,
+                supplier=supplier,
+                valid_from=valid_from,
+            )
+        _tell(taken, as_json)
+        return
+    if wanted or supplier or valid_from:
+        raise typer.BadParameter("--id, --supplier and --from go with --item.")
+    found, faults = fetching.available(partner, product_id)
+    if as_json:
+        print_json(found)
+    else:
+        rows = [(one.id, one.company, one.product, f"{display(one.value)} {one.unit}") for one in found]
+        print_table(["id", Text("Company", "企业"), Text("Product", "产品"), Text("Footprint", "碳足迹")], rows)
+        say(Text("To take one as a factor, add --id and --item.", "如需用作因子，请加上 --id 和 --item。"))
+    for fault in faults:
+        complain(fault)
+
+
+@app.command()
+def check(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
+    """Ask the suppliers now whether each fetched result still holds."""
+    from carbonline.streams.exchange import fetching
+
+    with open_database() as database:
+        checked = fetching.check_now(database, plant)
+    if as_json:
+        print_json([{"result": one.source.result, "ended": one.has_ended, "error": one.error} for one in checked])
+    else:
+        say(fetching.summary(checked))
+    errors = [one.error.at(one.source.result) for one in checked if one.error]
+    if errors:
+        raise Refusal(*errors)
 
 
 @app.command()
@@ -152,8 +216,8 @@ def list_suppliers(plant: PlantOption = None, as_json: JsonFlag = False) -> None
     elif not found:
         say(
             Text(
-                "None yet. See `carbonline exchange import` and `link`.",
-                "暂无。请参阅 `carbonline exchange import` 和 `link`。",
+                "None yet. See `carbonline exchange fetch`, `import` and `link`.",
+                "暂无。请参阅 `carbonline exchange fetch`、`import` 和 `link`。",
             )
         )
     else:

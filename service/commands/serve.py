@@ -22,7 +22,9 @@ def _reachable(address: str) -> str:
 def command(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    public: Annotated[bool, typer.Option("--public", help="Serve the scan pages alone, and run no jobs.")] = False,
+    public: Annotated[
+        bool, typer.Option("--public", help="Serve only scan pages and the PACT API; run no jobs.")
+    ] = False,
 ) -> None:
     """Serve the pages and the API, and keep footprints, validity, alerts and print jobs current."""
     from carbonline.service.app import create_app

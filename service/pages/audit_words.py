@@ -28,6 +28,7 @@ KINDS = {
     "login": Text("Logins", "登录"),
     "account": Text("Accounts", "账户"),
     "token": Text("Tokens", "令牌"),
+    "buyer": Text("Buyers", "采购方"),
 }
 
 ACTIONS = {
@@ -45,6 +46,9 @@ ACTIONS = {
     "attachment.removed": Text("Removed an attachment", "移除附件"),
     "backup.restored": Text("Restored a backup", "从备份恢复"),
     "bills.loaded": Text("Loaded bills of materials", "导入物料清单"),
+    "buyer.set": Text("Set a buyer's products and address", "设置采购方的产品范围和回调地址"),
+    "buyer.answered": Text("Answered a buyer", "答复采购方请求"),
+    "buyer.rejected": Text("Rejected a buyer's request", "拒绝采购方请求"),
     "comment.added": Text("Commented", "提交意见"),
     "confirmation.added": Text("Confirmed data", "确认数据属实"),
     "confirmation.taken_back": Text("Took a confirmation back", "撤销数据确认"),
@@ -81,6 +85,8 @@ ACTIONS = {
 
 _DETAILS = {
     "product": Text("Product", "产品"),
+    "products": Text("Products", "产品范围"),
+    "addresses": Text("Addresses", "回调地址"),
     "process": Text("Process", "工序"),
     "item": Text("Item", "项目"),
     "file": Text("File", "文件"),

@@ -34,8 +34,8 @@ class NewToken(BaseModel):
 
 
 @router.get("/tokens")
-def tokens_page(visit: Administering) -> Response:
-    return _page(visit)
+def tokens_page(visit: Administering, role: Role = "ingest") -> Response:
+    return _page(visit, typed=NewToken(role=role))
 
 
 @router.post("/tokens")

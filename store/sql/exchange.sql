@@ -11,6 +11,9 @@ SELECT declaration FROM pact_exports WHERE id = %s;
 SELECT id, company, product, fingerprint, valid_until, ended_on, successor FROM supplier_results
 WHERE plant_id = %s AND id = %s;
 
+-- name: revision
+SELECT content -> 'version' FROM supplier_results WHERE plant_id = %s AND id = %s;
+
 -- name: add_result
 INSERT INTO supplier_results (plant_id, id, company, product, fingerprint, valid_until, content)
 VALUES (%s, %s, %s, %s, %s, %s, %s);

@@ -5,64 +5,42 @@ so a dead channel delays nothing else.
 """
 
 import logging
-import random
 from datetime import timedelta
-from threading import Event, Thread
+from threading import Event
 
 from carbonline.models.plant import Plant
 from carbonline.store import alerts, deliveries, plants
-from carbonline.store.database import Connection, Database, Outage
+from carbonline.store.database import Connection, Database
 from carbonline.store.deliveries import TOPIC, Due, channel_name
 from carbonline.streams.alerts.channels import courier_for, destination
 from carbonline.streams.alerts.courier import Courier, Undelivered
+from carbonline.streams.alerts.lanes import LEASE, Lanes, retry_wait
 from carbonline.streams.alerts.message import compose
 
 log = logging.getLogger(__name__)
 
 GIVE_UP_AFTER = timedelta(days=3)
-_LEASE = timedelta(minutes=2)
-_FIRST_RETRY_S = 2
-_LONGEST_RETRY_S = 600
 
 
 class Dispatcher:
     def __init__(self, database: Database, pages_url: str, stop: Event, topic: Courier | None = None) -> None:
-        self._database, self._pages_url, self._stop, self._topic = database, pages_url, stop, topic
-        self._threads: dict[tuple[str, str], Thread] = {}
-        self._bugs: list[Exception] = []
+        self._database, self._pages_url, self._topic = database, pages_url, topic
+        self._lanes = Lanes("alerts", stop)
 
     def step(self) -> None:
         """Queue new alerts, and start serving each channel that has something due."""
-        self._raise_bugs()
+        self._lanes.raise_bugs()
         with self._database.connection() as conn:
             for plant in plants.all_plants(conn).values():
                 deliveries.queue_for_channels(conn, plant.id, plant.channels)
                 if self._topic:
                     deliveries.queue_for_topic(conn, plant.id)
                 for name in deliveries.due_channels(conn, plant.id):
-                    running = self._threads.get((plant.id, name))
-                    if (name != TOPIC or self._topic) and not (running and running.is_alive()):
-                        thread = Thread(target=self._serve, args=(plant.id, name), name="alerts", daemon=True)
-                        self._threads[plant.id, name] = thread
-                        thread.start()
+                    if name != TOPIC or self._topic:
+                        self._lanes.serve(plant.id, name, self._deliver_one)
 
     def join(self) -> None:
-        for thread in self._threads.values():
-            thread.join()
-        self._raise_bugs()
-
-    def _raise_bugs(self) -> None:
-        if self._bugs:
-            raise self._bugs.pop()
-
-    def _serve(self, plant_id: str, name: str) -> None:
-        try:
-            while not self._stop.is_set() and self._deliver_one(plant_id, name):
-                pass
-        except Outage as error:
-            log.warning("alerts for %s wait for the database: %s", channel_name(name), error)
-        except Exception as bug:
-            self._bugs.append(bug)
+        self._lanes.join()
 
     def _deliver_one(self, plant_id: str, name: str) -> bool:
         """False where the channel has nothing that this process can do now."""
@@ -76,7 +54,7 @@ class Dispatcher:
                 deliveries.drop(conn, plant_id, due.id)
                 return True
             courier = self._courier(conn, plant, name)
-            if courier is None or not deliveries.take_turn(conn, destination(plant, name), _LEASE):
+            if courier is None or not deliveries.take_turn(conn, destination(plant, name), LEASE):
                 return False
             if (now_due := deliveries.next_due(conn, plant_id, name)) is None or now_due.id != due.id:
                 deliveries.end_turn(conn, destination(plant, name), timedelta())
@@ -104,9 +82,8 @@ class Dispatcher:
                 deliveries.mark_sent(conn, plant.id, due.id)
             else:
                 pause_s = max(pause_s, failure.pause_s, 1)
-                wait_s = min(_FIRST_RETRY_S * 2 ** min(due.attempts, 20), _LONGEST_RETRY_S) * random.uniform(0.8, 1)
                 # Programs count on the topic having every alert. For people, news this old has lost its use.
-                retry_in = timedelta(seconds=wait_s) if name == TOPIC or due.age < GIVE_UP_AFTER else None
+                retry_in = retry_wait(due.attempts) if name == TOPIC or due.age < GIVE_UP_AFTER else None
                 deliveries.mark_failed(conn, plant.id, due.id, failure.text, retry_in)
                 log.warning(
                     "alert %d did not reach %s and %s: %s",

@@ -81,7 +81,7 @@ class Endpoint:
             f"{host} answered HTTP {status}. Check the channel's address and secret, and that the receiver runs.",
             f"{host} 返回 HTTP {status}。请检查渠道的地址和密钥，以及接收方是否在运行。",
         )
-        return Undelivered(cause, _retry_after(reply.headers.get("retry-after", "")) or (60 if status == 429 else 0))
+        return Undelivered(cause, retry_after(reply.headers.get("retry-after", "")) or (60 if status == 429 else 0))
 
     def _unreachable(self, error: Exception) -> Undelivered:
         host, cause = self._url.host, self.redacted(str(error) or type(error).__name__)
@@ -102,7 +102,7 @@ def _start_of(reply: httpx.Response) -> bytes:
     return body
 
 
-def _retry_after(header: str) -> float:
+def retry_after(header: str) -> float:
     try:
         seconds = (
             int(header) if header.isdigit() else (parsedate_to_datetime(header) - datetime.now(UTC)).total_seconds()

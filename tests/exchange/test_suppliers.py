@@ -98,7 +98,7 @@ def test_without_a_term_a_result_holds_for_three_years(database):
         (b" " * (2**20 + 1), "larger than 1 MiB"),
         (7, "holds no ProductFootprint"),
         ([pact(), pact(id=NEXT_ID)], f"Choose one footprint by its id: '{ID}'"),
-        (pact(specVersion="2.2.0"), "only PACT version 3"),
+        (pact(specVersion="1.0.1"), "only PACT versions 2 and 3"),
         (pact({"declaredUnitAmount": "0"}), "pcf.declaredUnitAmount: must be above 0"),
         (pact({"pcfExcludingBiogenicUptake": "1,09"}), "must be a number"),
         (pact({"pcfExcludingBiogenicUptake": True}), "must be a number"),

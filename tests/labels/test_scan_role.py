@@ -2,6 +2,7 @@
 
 import re
 from contextlib import closing, contextmanager
+from threading import Event
 
 import psycopg
 import pytest
@@ -12,13 +13,17 @@ from carbonline.labeling.labels.publishing import public_form
 from carbonline.service.app import create_app
 from carbonline.store.database import Database, connect
 from carbonline.store.migrate import migrate
+from carbonline.streams.exchange.callbacks import prepare
+from tests.exchange.partners import event
 from tests.labels.test_scan import JSON
 from tests.ops.deployment import DEPLOY, Processes
 from tests.ops.test_deploy import PASSWORDS, PSQL
+from tests.support.api import bearer
 from tests.support.plants import PLANT, energy
 from tests.support.timescale import Unavailable, own_timescale
 from tests.support.works import Works
 
+FOR_PACT = '[report]\ncompany_ids = ["urn:example:works"]\nproducts.M1.fossil_carbon_kg = 0\n'
 RELEASED = range(1, 12)
 RELEASED_GRANT = "ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT SELECT ON TABLES TO carbonline_scan"
 READABLE = """
@@ -53,15 +58,17 @@ def as_the_release_left_it(owner, scanner):
 
 
 @pytest.mark.parametrize("upgraded", [False, True], ids=["new", "upgraded"])
-def test_the_role_serves_every_scan_page_and_reads_nothing_else(tmp_path, upgraded):
+def test_the_role_serves_every_scan_page_and_buyer_and_reads_nothing_else(tmp_path, upgraded):
     with installed(tmp_path) as (owner, scanner):
         if upgraded:
             as_the_release_left_it(owner, scanner)
         with Database(owner) as database:
-            works = Works(database, PLANT.replace("pv-export", "polysilicon"))
+            works = Works(database, PLANT.replace("pv-export", "polysilicon") + FOR_PACT)
             works.send(*(energy(f"boiler{n}", 10_000, works.ago(n), stage="utilities") for n in range(30, 361, 30)))
             declaration = works.declare()
             url = works.issue("A1", pallet="P1").url
+            buyer = bearer(database, "exchange")["Authorization"].split()[1]
+            prepare(database, Event())
             with database.connection() as conn:
                 conn.execute("CREATE TABLE of_a_later_migration (secret text)")
                 assert conn.execute(READABLE).fetchall() == [("migrations",)]
@@ -75,11 +82,19 @@ def test_the_role_serves_every_scan_page_and_reads_nothing_else(tmp_path, upgrad
             paths = url, "/keys/main.json", "/healthz", "/readyz"
             assert [client.get(path).status_code for path in paths] == [200] * len(paths)
 
+            granted = client.post("/auth/token", auth=("exchange", buyer), data={"grant_type": "client_credentials"})
+            client.headers["Authorization"] = f"Bearer {granted.json()['access_token']}"
+            [footprint] = client.get("/3/footprints").json()["data"]
+            assert declaration.id in client.get(f"/3/footprints/{footprint['id']}").json()["data"]["comment"]
+            events = event("RequestCreated", {}), event("Published", {"pfIds": [footprint["id"]]})
+            assert [client.post("/3/events", json=one).status_code for one in events] == [200, 200]
+
         with connect(scanner) as conn:
             tables = "declarations", "plant_versions", "ledger", "events", "tokens", "labels", "secrets.private_keys"
-            for table in (*tables, "dashboards.daily_use"):
+            for table in (*tables, "dashboards.daily_use", "pact_footprints", "buyers", "buyer_requests"):
                 with pytest.raises(psycopg.errors.InsufficientPrivilege):
                     conn.execute(f"SELECT FROM {table}")
+            assert conn.execute("SELECT FROM pact.footprints('unknown', %s)", [footprint["id"]]).rowcount == 0
             [(everything,)] = conn.execute("SELECT d::text FROM scan.declaration(%s) d", [declaration.id])
             [(stages,)] = conn.execute("SELECT claim -> 'stages' FROM scan.declaration(%s)", [declaration.id])
     assert list(stages) == ["raw_materials", "production"]

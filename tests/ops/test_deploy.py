@@ -25,6 +25,7 @@ from carbonline.store.database import Database
 from carbonline.streams.kafka.broker import bundled_broker
 from carbonline.streams.kafka.publisher import Publisher
 from carbonline.streams.kafka.settings import kafka_settings
+from tests.exchange.partners import event as pact_event
 from tests.ops.checks import rows
 from tests.ops.deployment import CARBONLINE, DEPLOY, ROOT, Processes, Unset, compose, env_file, moved, unit
 from tests.support.needs import program
@@ -155,6 +156,7 @@ def test_the_compose_services_work_together(processes, db, tmp_path):
             mqtt = f'[mqtt]\nhost = "127.0.0.1"\nport = {mqtt_port}\ntls = false\n[[mqtt.topics]]\ntopic = "events"\n'
             works = Works(database, site.plant(more=GTIN + mqtt))
             works.issue("A/../1?")
+            buyer = works.headers("exchange")["Authorization"]
         for process in ports:
             wait_until_ready(processes, ports[process])
             eventually(lambda process=process: is_healthy(process), f"{process} to be healthy")
@@ -179,6 +181,13 @@ def test_the_compose_services_work_together(processes, db, tmp_path):
             assert httpx.get(f"http://127.0.0.1:{ports['server']}{path}").status_code != 404
             assert site.client.get(path).status_code == 404
         assert site.client.post(link).status_code == 403
+        assert site.client.get("/00/095212340000000013?format=json").json()["refused"]
+        form = {"grant_type": "client_credentials"}
+        granted = site.client.post("/auth/token", auth=("exchange", buyer.split()[1]), data=form).json()
+        access = {"Authorization": f"Bearer {granted['access_token']}"}
+        assert "data" in site.client.get("/3/footprints", headers=access).json()
+        asked = pact_event("RequestCreated", {"comment": "past the scan pages' limit " * 100})
+        assert site.client.post("/3/events", headers=access, json=asked).status_code == 200
         for forbidden in "DELETE FROM tokens", "SELECT FROM secrets.private_keys":
             with pytest.raises(psycopg.errors.InsufficientPrivilege):
                 rows(url_of(settings("scan")), forbidden)
