@@ -78,7 +78,7 @@ def rebooked_meters(conn: Connection, before: Plant | None, plant: Plant) -> lis
 
 
 def _books_apart(one: Meter, other: Meter) -> bool:
-    cosmetic = {"name", "parent", "retired"}
+    cosmetic = {"name", "parent", "retired", "poll"}
     return one.model_dump(exclude=cosmetic) != other.model_dump(exclude=cosmetic)
 
 

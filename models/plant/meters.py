@@ -8,6 +8,7 @@ from pydantic import Field
 
 from carbonline.models.fields import Amount, Key, Name, Stage, UnitSymbol
 from carbonline.models.ledger import OwnerKind
+from carbonline.models.plant.poll import Poll
 from carbonline.models.plant.section import Mistake, Names, Section
 from carbonline.models.text import Text
 from carbonline.models.units import parse_unit
@@ -32,6 +33,7 @@ class Meter(Section):
     interval_minutes: Annotated[float, Field(ge=0.01, le=46_080)] | None = None
     stamps: Literal["start", "end"] = "end"
     retired: bool = False  # its history stays, and its silence is expected
+    poll: Poll | None = None
 
     @property
     def owner(self) -> tuple[OwnerKind, str]:
@@ -55,6 +57,8 @@ class Meter(Section):
             yield ("unit",), cause
         if self.rollover is not None and self.kind != "register":
             yield ("rollover",), Text("applies to registers only. Remove it.", "仅适用于累计读数表，请删除。")
+        if self.poll:
+            yield from ((("poll", *key), cause) for key, cause in self.poll.mistakes(kind=self.kind, unit=self.unit))
 
 
 def hierarchy_mistakes(meters: Mapping[str, Meter]) -> Iterator[Mistake]:

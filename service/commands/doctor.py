@@ -24,12 +24,13 @@ _PARTS = {
     "printer": Text("Printer", "打印机"),
     "channel": Text("Alert channel", "告警渠道"),
     "mqtt": Text.same("MQTT"),
+    "meter": Text("Polled meters", "直采计量表"),
     "public_url": Text.same("public_url"),
 }
 
 
 def command(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
-    """Check the database, broker, topics, printers, alert channels, MQTT, clock and public_url. Changes nothing."""
+    """Check the database, broker, topics, printers, channels, MQTT, meters, clock and public_url. Changes nothing."""
     from carbonline.service.doctor import Check, examine
 
     checks: list[Check] = []

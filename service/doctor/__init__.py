@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text
-from carbonline.service.doctor import address, backups, clock, connections, database, kafka
+from carbonline.service.doctor import address, backups, clock, connections, database, kafka, meters
 from carbonline.service.doctor.check import Check
 from carbonline.service.settings import Settings
 from carbonline.store import plants
@@ -47,5 +47,6 @@ def _of_plant(conn: Connection, settings: Settings, plant: Plant) -> Iterator[Ch
     yield from connections.printers(plant)
     yield from connections.channels(conn, plant)
     yield connections.mqtt(plant)
+    yield from meters.examine(conn, plant)
     yield from kafka.own_topics(settings, plant)
     yield from address.examine(conn, plant)

@@ -16,6 +16,7 @@ Part = Literal[
     "printer",
     "channel",
     "mqtt",
+    "meter",
     "public_url",
 ]
 Status = Literal["ok", "warning", "failed", "skipped"]
@@ -25,5 +26,5 @@ class Check(NamedTuple):
     part: Part
     status: Status
     said: Text  # what was found and, unless it is ok, how to fix it
-    name: str | None = None  # of a printer or channel
+    name: str | None = None  # of a printer, a channel, or some meters
     plant: str | None = None

@@ -11,6 +11,7 @@ from carbonline.service.pages.source_states import source_states
 from carbonline.service.pages.visit import Managing, Viewing, local_path
 from carbonline.service.web import Number, Offset, Word
 from carbonline.store import alerts, findings, quarantine, review
+from carbonline.streams.collect.receiving import health
 from carbonline.streams.meter_states import meter_states
 from carbonline.streams.quarantine import discard, replay
 
@@ -20,18 +21,21 @@ _ROWS = 25
 
 
 @router.get("/data")
-def data_page(visit: Viewing, meters_from: Offset = 0, sources_from: Offset = 0, offset: Offset = 0) -> Response:
+def data_page(
+    visit: Viewing, meters_from: Offset = 0, sources_from: Offset = 0, offset: Offset = 0, polled_from: Offset = 0
+) -> Response:
     plant = visit.plant
     with visit.database.snapshot() as conn:
         meters = meter_states(conn, plant, visit.now)
         context: dict[str, Any] = {
             "meters": sorted(meters, key=lambda m: (not m.silent, plant.meters[m.meter].retired, m.coverage)),
             "sources": source_states(conn, plant, visit.now),
+            "polled": health(conn, plant, visit.now),
             "found": [one for one in findings.open_findings(conn, plant.id) if one.scope.startswith("review/")],
             "entries": quarantine.page(conn, plant.id, limit=_ROWS, offset=offset),
             "waiting": quarantine.count(conn, plant.id),
         }
-    starts = {"meters_from": meters_from, "sources_from": sources_from, "offset": offset}
+    starts = {"meters_from": meters_from, "sources_from": sources_from, "offset": offset, "polled_from": polled_from}
     return visit.render("data.html", **context, **starts, rows=_ROWS)
 
 

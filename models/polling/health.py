@@ -1,0 +1,66 @@
+"""Whether each polled meter is being read."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import Literal, NamedTuple
+
+from carbonline.models.plant import Plant
+from carbonline.models.plant.poll import Poll
+from carbonline.models.polling.messages import polled_meters
+from carbonline.models.text import Text
+
+State = Literal["failing", "unattended", "unfinished", "reading"]
+
+_ORDER: tuple[State, ...] = ("failing", "unattended", "unfinished", "reading")
+_SHORTEST_ABSENCE = timedelta(minutes=5)
+
+NO_FORMAT = Text(
+    "It has no format yet. Find it with `carbonline collect --probe`, and add it.",
+    "尚未设置数据格式。请用 `carbonline collect --probe` 试读后填写。",
+)
+
+
+class Polled(NamedTuple):
+    """What collectors have reported of a meter."""
+
+    tried_at: datetime
+    read_at: datetime | None
+    problem: Text | None
+
+
+class PollHealth(NamedTuple):
+    meter: str
+    poll: Poll
+    state: State
+    read_at: datetime | None
+    problem: Text | None
+
+
+def poll_health(plant: Plant, reported: Mapping[str, Polled], now: datetime) -> list[PollHealth]:
+    """The worst first."""
+    found = []
+    for name, meter in polled_meters(plant).items():
+        last = reported.get(name)
+        state, problem = _judge(meter.poll, last, now)
+        found.append(PollHealth(name, meter.poll, state, last.read_at if last else None, problem))
+    return sorted(found, key=lambda one: _ORDER.index(one.state))
+
+
+def _judge(poll: Poll, last: Polled | None, now: datetime) -> tuple[State, Text | None]:
+    period = timedelta(seconds=poll.every_seconds)
+    if poll.protocol == "modbus" and poll.format is None:
+        return "unfinished", NO_FORMAT
+    if last is None or now - last.tried_at > max(3 * period, _SHORTEST_ABSENCE):
+        return "unattended", _no_collector(poll.collector)
+    # One lost reply is no fault, nor is the failure of one collector while another reads the meter.
+    if last.problem and (last.read_at is None or last.tried_at - last.read_at > 1.5 * period):
+        return "failing", last.problem
+    return "reading", None
+
+
+def _no_collector(name: str | None) -> Text:
+    command = f"carbonline collect --name {name}" if name else "carbonline collect"
+    return Text(
+        f"No collector reports on it. Start `{command}`, or check that it reaches this server.",
+        f"没有采集器上报此表。请启动 `{command}`，或检查其能否连接本服务器。",
+    )
