@@ -7,7 +7,7 @@ ARG PIP_INDEX_URL
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/carbonline \
- && /opt/carbonline/bin/pip install --no-cache-dir --constraint constraints.txt .
+ && /opt/carbonline/bin/pip install --no-cache-dir --constraint constraints.txt '.[collect]'
 
 FROM python:3.11.14-slim-bookworm
 # A new volume takes its owner from the folder that it is mounted on.

@@ -158,6 +158,24 @@ services:
     healthcheck: *ready
     restart: unless-stopped
 
+  # Reads the meters that have a poll table. docs/it/collect.md says how to give it a serial port.
+  collect:
+    <<: *carbonline
+    profiles: [collect]
+    command: [collect, --heartbeat, /tmp/collecting]
+    environment:
+      <<: *database
+      CARBONLINE_PLANT: ${COLLECT_PLANT:-}
+    depends_on:
+      setup: {condition: service_completed_successfully}
+    healthcheck:
+      test: [CMD, python, -c, "import os, sys, time; sys.exit(time.time() - os.path.getmtime('/tmp/collecting') > 120)"]
+      interval: 30s
+      timeout: 5s
+      retries: 3
+      start_period: 2m
+    restart: unless-stopped
+
   # It faces the public, so it has a role that cannot write, and no other secret.
   scan:
     <<: *carbonline

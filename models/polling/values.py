@@ -5,6 +5,8 @@ import struct
 from collections.abc import Sequence
 from decimal import Decimal
 
+import numpy as np
+
 from carbonline.models.exact import EXACT, LARGEST, QUANTUM
 from carbonline.models.plant.poll import Format, WordOrder
 from carbonline.models.text import Refusal, Text
@@ -44,14 +46,8 @@ def register_number(words: Sequence[int], format: Format, word_order: WordOrder)
     is_at_a_limit = format.startswith("int") and number in (-top, top - 1)
     if set(data) == {0xFF} or is_at_a_limit or not math.isfinite(number):
         raise _no_value(data)
-    return _shortest_single(number) if format == "float32" else Decimal(repr(number))
-
-
-def _shortest_single(number: float) -> Decimal:
-    """1234.56, where the nearest single-precision number is 1234.56005859375."""
-    last_place = Decimal(math.ulp(number)) * 2**29  # a double has 29 more bits
-    spellings = (Decimal(f"{number:.{digits}g}") for digits in range(1, 9))
-    return next((one for one in spellings if abs(one - Decimal(number)) < last_place / 4), Decimal(f"{number:.9g}"))
+    # In its shortest spelling: 1234.56, where the nearest single-precision number is 1234.56005859375.
+    return Decimal(str(np.float32(number) if format == "float32" else number))
 
 
 def dlt645_number(data_id: str, data: bytes) -> Decimal:

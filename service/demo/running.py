@@ -14,6 +14,7 @@ from carbonline.service.access import login_link
 from carbonline.service.app import create_app
 from carbonline.service.console import say
 from carbonline.service.demo.live import CHANGE_AGE, PLANT, PRODUCT, LivePlants
+from carbonline.service.demo.polled_meter import polled_meter
 from carbonline.service.demo.seeding import ACTOR, seed
 from carbonline.service.demo.transport import open_transport
 from carbonline.service.logs import structured_logs
@@ -45,7 +46,7 @@ def run_demo(listener: socket.socket) -> None:
             simulations = seed(database, address)
             with database.transaction() as conn:
                 secrets = [tokens.create(conn, plant_id, "demo", "admin", ACTOR) for plant_id in simulations]
-            with open_transport(database) as transport:
+            with open_transport(database) as transport, polled_meter(database, simulations[PLANT]) as jobs:
                 live = LivePlants(simulations, transport.send)
                 app = create_app(database, Settings(kafka=transport.kafka))
                 _add_banner(app, live, with_kafka=transport.kafka is not None)
@@ -56,7 +57,7 @@ def run_demo(listener: socket.socket) -> None:
                 def flow(database: Database, settings: Settings, stop: Event) -> None:
                     repeat("example events", live.tick, stop, _TICK_S)
 
-                serve(app, listener, more_jobs={"example events": flow})
+                serve(app, listener, more_jobs={"example events": flow, **jobs})
 
 
 def _own_settings(home: Path, address: str) -> None:

@@ -26,6 +26,7 @@ class Simulation:
         self._midnight = midnight(self.plant.day_of(started), self.plant.zone)
         self._begin = self._midnight - self.behaviour.days * DAY
         self._calendar = Calendar(self.plant.zone, self._begin)
+        self.polled: set[str] = set()  # meters that a collector reads, and that send nothing themselves
         # The ends of the spans that have been booked.
         self.marks = sorted({*self._every(self.behaviour.step_days * DAY, self._begin), self._midnight, started})
 
@@ -138,6 +139,11 @@ class Simulation:
         return {**fields, "quantity": quantity, "unit": use.unit}
 
     def _readings(self, moment: datetime) -> Iterator[Fields]:
-        for name, per_day in self.behaviour.meters.items():
-            shown = per_day * self._worked_days(moment) / float(self.plant.meters[name].multiplier)
-            yield {"type": "reading", "plant": self.plant.id, "meter": name, "time": moment, "value": round(shown, 4)}
+        for name in self.behaviour.meters:
+            if name not in self.polled:
+                value = self.displayed(name, moment)
+                yield {"type": "reading", "plant": self.plant.id, "meter": name, "time": moment, "value": value}
+
+    def displayed(self, meter: str, moment: datetime) -> float:
+        used = self.behaviour.meters[meter] * self._worked_days(moment)
+        return round(used / float(self.plant.meters[meter].multiplier), 4)

@@ -19,6 +19,7 @@ from carbonline.streams.collect.line import Line
 REST_TIMEOUTS = 3
 _KEEP_CONNECTION_S = 5
 _LONGEST_SLEEP_S = 10
+_RETRY_WITHIN_S = 60
 
 
 class Result(NamedTuple):
@@ -57,10 +58,15 @@ class Bus:
         self._woken.set()
 
     def run(self, *, once: bool = False) -> None:
+        known: Mapping[str, PolledMeter] = {}
         try:
             while not self._stopped.is_set():
                 self._woken.clear()
-                meters = {name: one for name, one in self._meters.items() if not (once and name in self._asked_in)}
+                if known is not self._meters:
+                    before, known = known, self._meters
+                    # A corrected setting is tried at once.
+                    self._asked_in = {n: slot for n, slot in self._asked_in.items() if known.get(n) == before.get(n)}
+                meters = {name: one for name, one in known.items() if not (once and name in self._asked_in)}
                 if once and not meters:
                     return
                 self._round(meters)
@@ -86,9 +92,13 @@ class Bus:
 
     def _wait_s(self, name: str, poll: Poll) -> float:
         now, asked_in = self._now(), self._asked_in.get(name)
-        slot = slot_of(now, poll.every_seconds)
+        slot = self._slot(name, poll, now)
         rest_s = self._owing.get(poll.device, 0) - time.monotonic() if poll.protocol == "modbus" else 0
         return max((slot[1] - now).total_seconds() if slot == asked_in else 0, rest_s, 0)
+
+    def _slot(self, name: str, poll: Poll, now: datetime) -> tuple[datetime, datetime]:
+        """A meter that is read seldom is tried again soon after a failure."""
+        return slot_of(now, min(poll.every_seconds, _RETRY_WITHIN_S) if name in self._failing else poll.every_seconds)
 
     def _poll(self, name: str, meter: PolledMeter, *, shares_device: bool) -> None:
         poll, value, problem = meter.poll, None, None
@@ -101,7 +111,7 @@ class Bus:
             if shares_device and isinstance(failure, modbus.ReplyOwed):
                 self._owing[poll.device] = time.monotonic() + REST_TIMEOUTS * poll.timeout_s
         now = self._now()
-        self._asked_in[name] = slot_of(now, poll.every_seconds)
+        self._asked_in[name] = self._slot(name, poll, now)
         self._tell(Result(name, now, poll.every_seconds, value, problem))
 
     def _read(self, meter: PolledMeter) -> Decimal:

@@ -172,7 +172,9 @@ def _unreachable(poll: Poll, error: Exception) -> Text:
         remedy = Text("Add this user to the group dialout.", "请将当前用户加入 dialout 组。")
     else:
         remedy = Text("Check the port's name, and that its adapter is plugged in.", "请检查串口名称及转换器是否插好。")
-    return Text.join([Text(f"{poll.address} cannot be used: {cause}.", f"无法连接 {poll.address}（{cause}）。"), remedy])
+    return Text.join(
+        [Text(f"{poll.address} cannot be used: {cause}.", f"无法连接 {poll.address}（{cause}）。"), remedy]
+    )
 
 
 def _silent(poll: Poll) -> Text:

@@ -22,7 +22,9 @@ _TABLES = """
 CREATE TABLE IF NOT EXISTS batches (id INTEGER PRIMARY KEY AUTOINCREMENT, plant TEXT, count INTEGER, readings BLOB);
 CREATE TABLE IF NOT EXISTS assignment (id INTEGER PRIMARY KEY, content TEXT);
 """
-_BYTES = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+_BYTES = (
+    "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+)
 
 
 class Waiting(NamedTuple):
@@ -121,5 +123,7 @@ def _open(path: Path) -> sqlite3.Connection:
         raise Refusal(cause.at(str(path))) from None
     except sqlite3.DatabaseError as error:
         # Nobody may be near to mend it, and the meters should be read meanwhile.
-        log.error("the spool is damaged (%s), and is set aside as %s", error, path.replace(path.with_suffix(".damaged")))
+        log.error(
+            "the spool is damaged (%s), and is set aside as %s", error, path.replace(path.with_suffix(".damaged"))
+        )
         return _connect(path)
