@@ -15,8 +15,8 @@ _ORDER: tuple[State, ...] = ("failing", "unattended", "unfinished", "reading")
 _SHORTEST_ABSENCE = timedelta(minutes=5)
 
 NO_FORMAT = Text(
-    "It has no format yet. Find it with `carbonline collect --probe`, and add it.",
-    "尚未设置数据格式。请用 `carbonline collect --probe` 试读后填写。",
+    "It has no format yet. Have the meter probed, and add the format that matches its display.",
+    "尚未设置数据格式。请先试读，再填写与表盘一致的格式。",
 )
 
 
@@ -59,8 +59,8 @@ def _judge(poll: Poll, last: Polled | None, now: datetime) -> tuple[State, Text 
 
 
 def _no_collector(name: str | None) -> Text:
-    command = f"carbonline collect --name {name}" if name else "carbonline collect"
+    collector = Text(f"The collector {name}", f"采集器 {name} ") if name else Text("The collector", "采集器")
     return Text(
-        f"No collector reports on it. Start `{command}`, or check that it reaches this server.",
-        f"没有采集器上报此表。请启动 `{command}`，或检查其能否连接本服务器。",
+        f"{collector.en} does not report on it. Check that it runs, and that it reaches this server.",
+        f"{collector.zh}没有上报此表。请检查其是否在运行，以及能否连接本服务器。",
     )

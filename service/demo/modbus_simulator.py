@@ -39,7 +39,7 @@ def modbus_simulator(devices: list[SimDevice], *, port: int = 0, rtu: bool = Fal
             assert isinstance(server.transport, asyncio.Server)
             yield server.transport.sockets[0].getsockname()[1]
         finally:
-            asyncio.run_coroutine_threadsafe(server.shutdown(), loop).result()
+            asyncio.run_coroutine_threadsafe(server.shutdown(), loop).result()  # type: ignore[no-untyped-call]
     finally:
         loop.call_soon_threadsafe(loop.stop)
         thread.join()

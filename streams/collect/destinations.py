@@ -9,7 +9,7 @@ from carbonline.models.polling.messages import Assignment, Report, ReportReceipt
 from carbonline.models.text import Refusal, Text, one_line
 from carbonline.store.database import Database, Outage
 from carbonline.streams.collect import receiving
-from carbonline.streams.ingest import UNLIMITED, Tally
+from carbonline.streams.ingest import Scope, Tally
 
 T = TypeVar("T")
 
@@ -59,7 +59,7 @@ class OwnDatabase:
 
     def report(self, report: Report) -> Tally:
         try:
-            return receiving.receive(self._database, report, UNLIMITED, "collector")
+            return receiving.receive(self._database, report, Scope(), "collector")
         except Outage as error:
             raise _database_away(error) from None
 

@@ -15,7 +15,7 @@ from carbonline.service.demo.modbus_simulator import counting_device, modbus_sim
 from carbonline.streams.collect import receiving
 from carbonline.streams.collect.destinations import Away, OwnDatabase, Server
 from carbonline.streams.collect.spool import Spool
-from carbonline.streams.ingest import UNLIMITED, Scope
+from carbonline.streams.reader import UNLIMITED, Scope
 from tests.collect.meters import collecting, device, dlt645_simulator, modbus, plant_with
 from tests.ops.checks import rows
 from tests.support.api import bearer, client_as, served
