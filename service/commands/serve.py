@@ -35,8 +35,10 @@ def command(
     with structured_logs(), open_database(settings) as database:
         app = create_app(database, settings, public_only=public)
         with listen(host, port) as listener:
+            # Asked first: a server that has announced itself waits out a database outage, and this would not.
+            link = None if public else setup_link(database, _reachable(address_of(listener)))
             say(Text(f"Serving on {address_of(listener)}", f"服务地址：{address_of(listener)}"))
-            if not public and (link := setup_link(database, _reachable(address_of(listener)))):
+            if link:
                 say(_FIRST_ACCOUNT)
                 say(f"\n  {link}\n")
             serve(app, listener, with_jobs=not public)
