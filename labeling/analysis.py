@@ -132,7 +132,7 @@ def _study_batch(conn: Connection, plant: Plant, product: str, rule: Rule, price
     loaded = books.load(conn, plant, [product], Period(min(*days, window(months.end).start), max(*days, months.end)))
     times = midnight(months.start, plant.zone), midnight(months.end + DAY, plant.zone)
     batched = _entries(plant, _belonging(conn, plant, product, batches.burdens(conn, plant.id, owners, *times)))
-    found = batch_footprint(loaded, prices, product, rule, batch, own, batched, months)
+    found = batch_footprint(loaded, prices, product, rule, batch=batch, own=own, batched=batched, months=months)
     return Studied(loaded, prices, rule, found.result, found)
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from carbonline.models.analysis import whatif_sentences as sentences
 from carbonline.models.factors import Factor, parse_factor_unit
 from carbonline.models.fields import Key, Name, NonNegative, Share, Strict
 from carbonline.models.footprint import Books, Footprint
@@ -19,7 +20,7 @@ from carbonline.models.mistakes import explain
 from carbonline.models.plant import Plant
 from carbonline.models.plant.items import Item
 from carbonline.models.pricing import FactorBook, Need
-from carbonline.models.text import Refusal, Text, did_you_mean, shown
+from carbonline.models.text import Refusal, Text
 
 Percent = Annotated[float, Field(ge=-100, le=100_000, allow_inf_nan=False)]
 _CARRYING_MATERIALS = ("inbound", "internal")
@@ -84,11 +85,7 @@ def used_item(books: Books, item: str, used: Collection[str]) -> str:
     for name in (books.plant.own_name(item), gas_name(item)):
         if name in used:
             return name
-    cause = Text(
-        f"{shown(item)} is not part of this footprint. Name one of its items.",
-        f"该碳足迹不含 {shown(item)}。请选择其中的项目。",
-    )
-    raise Refusal(Text.join([cause, did_you_mean(item, used)]))
+    raise Refusal(sentences.not_used(item, used))
 
 
 def supposed_factors(book: FactorBook, change: FactorChange, day: date) -> list[Factor]:
@@ -98,11 +95,7 @@ def supposed_factors(book: FactorBook, change: FactorChange, day: date) -> list[
     rows = [factor for factor in every if change.supplier in (None, factor.supplier)]
     if change.percent is not None:
         if not (rows := rows or [f.model_copy(update={"supplier": change.supplier}) for f in every if not f.supplier]):
-            raise Refusal(
-                Text(
-                    f"{item} has no factor to change. Give a value and a unit.", f"{item} 没有因子。请填写数值和单位。"
-                )
-            )
+            raise Refusal(sentences.no_factor(item))
         scale = 1 + change.percent / 100
         scaled = [
             {"value": f.value * scale, "recycled_value": f.recycled_value and f.recycled_value * scale} for f in rows
@@ -113,12 +106,7 @@ def supposed_factors(book: FactorBook, change: FactorChange, day: date) -> list[
     like = next((factor for factor in reversed(rows or every) if factor.measure.gas in ("CO2e", "CO2")), None)
     unit = change.unit or (like.unit if like else None)
     if unit is None or (measure := parse_factor_unit(unit)).gas not in ("CO2e", "CO2"):
-        raise Refusal(
-            Text(
-                f"Give the factor of {item} with a unit of CO2e, such as kgCO2e/kg.",
-                f"请为 {item} 的因子注明以 CO2e 计的单位，例如 kgCO2e/kg。",
-            )
-        )
+        raise Refusal(sentences.needs_unit(item))
     now = book.at(Need(item, measure.base, change.supplier or ""), day)
     kept = like.model_dump(include={"tir", "ter", "ger", "boundary", "data"}) if like else {}
     slots = dict.fromkeys([(change.supplier, None), *((factor.supplier, factor.valid_from) for factor in rows)])
@@ -196,19 +184,13 @@ def power_pair(books: Books, result: Footprint, change: RenewableChange) -> tupl
     known = grids(books.plant)
     item = books.plant.own_name(change.item) if change.item else next(iter(known), None)
     if item is None or (change.item is None and len(known) > 1):
-        raise Refusal(
-            Text(
-                "Name the renewable item. It needs a factor, from the plant's table or from this what-if.",
-                "请指明可再生电力的项目名。该项目须有因子，可来自工厂的因子表或本次假设。",
-            )
-        )
+        raise Refusal(sentences.NAME_RENEWABLE)
     used = sorted({line.item for line in result.lines if line.flow == "energy" and line.unit == "kWh"} - {item})
     if change.grid:
         return item, used_item(books, change.grid, used)
     if item in known or len(used) == 1:
         return item, known.get(item) or used[0]
-    listed = ", ".join(used) or "–"
-    raise Refusal(Text(f"Name the grid item, one of: {listed}.", f"请指明电网电力的项目名，可选：{listed}。"))
+    raise Refusal(sentences.name_grid(used))
 
 
 def with_renewable(books: Books, pair: Sequence[str], share: float) -> Books:

@@ -7,6 +7,7 @@ from datetime import date
 from statistics import median
 from typing import Literal
 
+from carbonline.models.analysis import checks_sentences as sentences
 from carbonline.models.analysis.hotspots import item_name, process_name, share_of
 from carbonline.models.footprint import Books, Footprint, monthly
 from carbonline.models.footprint.renewables import grids
@@ -15,7 +16,7 @@ from carbonline.models.gates.case import Case
 from carbonline.models.ledger import MATERIALS
 from carbonline.models.plant import Plant
 from carbonline.models.pricing import Prices
-from carbonline.models.rounding import comparable, display, percent
+from carbonline.models.rounding import comparable
 from carbonline.models.rules import Rule
 from carbonline.models.rules.names import BASES, GATE_STAGES
 from carbonline.models.text import Text
@@ -30,8 +31,6 @@ _LEAST_COVERAGE = 0.95
 _NOTABLE_ITEM = 0.01
 _FEWEST_MONTHS = 3
 _UNUSUAL_MONTH = 0.25
-_TOO_FEW_MONTHS = Text("Fewer than three whole months had output.", "有产量的完整月份不足三个。")
-_NO_METER = Text("No meter feeds this product.", "该产品没有关联的计量表。")
 
 
 @dataclass(frozen=True)
@@ -45,9 +44,7 @@ class Examined:
 
     @property
     def verdict(self) -> Text:
-        if not self.made:
-            return Text("Not checked", "未检查")
-        return Text("Passed", "通过") if self.passed else Text("With remarks", "有待说明")
+        return sentences.verdict(made=self.made, passed=self.passed)
 
 
 def examine(books: Books, prices: Prices, result: Footprint, rule: Rule) -> list[Examined]:
@@ -58,78 +55,24 @@ def examine(books: Books, prices: Prices, result: Footprint, rule: Rule) -> list
     whole = {f"{p.start:%Y-%m}": value for p, value, units in made if units > 0 and p == p.whole_months()}
 
     case = Case(plant, rule, result, books, prices)
-    few = None if len(whole) >= _FEWEST_MONTHS else _TOO_FEW_MONTHS
+    few = None if len(whole) >= _FEWEST_MONTHS else sentences.TOO_FEW_MONTHS
     carried = inputs.inbound_transport(case)
     uncarried = [inputs_sentences.transport(fact, case) for fact in carried.facts if carried.state != "met"]
 
-    def one(
-        aspect: Aspect, code: str, en: str, zh: str, remarks: Iterable[Text], unmade: Text | None = None
-    ) -> Examined:
-        found = (unmade,) if unmade else tuple(remarks)
-        return Examined(aspect, code, Text(en, zh), not found, found, made=unmade is None)
+    def examined(aspect: Aspect, code: str, remarks: Iterable[Text], *, not_made: Text | None = None) -> Examined:
+        found = (not_made,) if not_made else tuple(remarks)
+        return Examined(aspect, code, sentences.TITLES[code], passed=not found, remarks=found, made=not_made is None)
 
     return [
-        one(
-            "completeness",
-            "gaps",
-            "Every stage has data, and every item a factor",
-            "各阶段均有数据，各项目均有因子",
-            (gap.reason for gap in result.gaps),
-        ),
-        one(
-            "completeness",
-            "months",
-            "Regular inputs appear in every month with output",
-            "经常性投入在各生产月份均有记录",
-            _missing_months(case, list(whole)),
-            few,
-        ),
-        one(
-            "completeness",
-            "meters",
-            "Meters cover at least 95% of the period",
-            "计量覆盖率不低于 95%",
-            _meters(result),
-            None if result.coverage else _NO_METER,
-        ),
-        one(
-            "completeness",
-            "transport",
-            "Materials have inbound transport",
-            "原材料均有进厂运输记录",
-            uncarried,
-            None if carried.made else uncarried[0],
-        ),
-        one("completeness", "unallocated", "No shared burden is left over", "共用工序无未分配的消耗", _left(result)),
-        one(
-            "consistency",
-            "units",
-            "Each item is booked in one kind of unit",
-            "同一项目的量纲一致",
-            _units(plant, result),
-        ),
-        one(
-            "consistency",
-            "boundaries",
-            "No factor is generation-only",
-            "无仅含发电或产热环节的因子",
-            _bounds(plant, result),
-        ),
-        one(
-            "consistency",
-            "allocation",
-            "Shared processes use one basis",
-            "共用工序的分配依据一致",
-            _bases(plant, result),
-        ),
-        one(
-            "consistency",
-            "intensity",
-            "No month is over 25% from the median, cradle to gate",
-            "各月从摇篮到大门的结果偏离中位数不超过 25%",
-            _unusual(whole, result.unit),
-            few,
-        ),
+        examined("completeness", "gaps", (gap.reason for gap in result.gaps)),
+        examined("completeness", "months", _missing_months(case, list(whole)), not_made=few),
+        examined("completeness", "meters", _meters(result), not_made=None if result.coverage else sentences.NO_METER),
+        examined("completeness", "transport", uncarried, not_made=None if carried.made else uncarried[0]),
+        examined("completeness", "unallocated", map(sentences.unallocated, result.unallocated)),
+        examined("consistency", "units", _units(plant, result)),
+        examined("consistency", "boundaries", _boundaries(plant, result)),
+        examined("consistency", "allocation", _bases(plant, result)),
+        examined("consistency", "intensity", _unusual(whole, result.unit), not_made=few),
     ]
 
 
@@ -149,25 +92,13 @@ def _missing_months(case: Case, made: list[str]) -> Iterator[Text]:
         expected = [m for m in made if not any(stop.holds_on(date.fromisoformat(f"{m}-15")) for stop in stops)]
         absent = [month for month in expected if month not in booked[item]]
         if absent and abs(share_of(result, value) or 0) * len(expected) / len(booked[item]) >= _NOTABLE_ITEM:
-            name = item_name(plant, result, item)
-            yield Text(
-                f"{name.en} is not booked in {', '.join(absent)}, although there was output.",
-                f"{'、'.join(absent)} 有产量，但没有“{name.zh}”的记录。",
-            )
+            yield sentences.not_booked(item_name(plant, result, item), absent)
 
 
 def _meters(result: Footprint) -> Iterator[Text]:
     for meter, share in result.coverage.items():
         if comparable(share) < _LEAST_COVERAGE:
-            yield Text(f"Meter {meter} covers {percent(share)}.", f"计量表 {meter} 的覆盖率为 {percent(share)}。")
-
-
-def _left(result: Footprint) -> Iterator[Text]:
-    for process, item, quantity, unit in result.unallocated:
-        amount = f"{display(quantity)} {unit}"
-        yield Text(
-            f"{process} used {amount} of {item} and had no output.", f"{process} 消耗 {item} {amount}，但没有产量。"
-        )
+            yield sentences.low_coverage(meter, share)
 
 
 def _units(plant: Plant, result: Footprint) -> Iterator[Text]:
@@ -176,19 +107,12 @@ def _units(plant: Plant, result: Footprint) -> Iterator[Text]:
         units[line.item].add(line.unit)
     for item, found in units.items():
         if len(found) > 1:
-            name, listed = item_name(plant, result, item), sorted(found)
-            yield Text(
-                f"{name.en} is booked in {' and '.join(listed)}.", f"“{name.zh}”同时按 {'、'.join(listed)} 记录。"
-            )
+            yield sentences.several_units(item_name(plant, result, item), sorted(found))
 
 
-def _bounds(plant: Plant, result: Footprint) -> Iterator[Text]:
+def _boundaries(plant: Plant, result: Footprint) -> Iterator[Text]:
     for item in sorted({factor.item for factor in result.factors.values() if factor.is_generation_only}):
-        name = item_name(plant, result, item)
-        yield Text(
-            f"The factor of {name.en} covers generation only, without fuel supply and delivery.",
-            f"“{name.zh}”的因子仅含发电或产热环节，不含燃料供应和输配。",
-        )
+        yield sentences.generation_only(item_name(plant, result, item))
 
 
 def _bases(plant: Plant, result: Footprint) -> Iterator[Text]:
@@ -196,13 +120,11 @@ def _bases(plant: Plant, result: Footprint) -> Iterator[Text]:
     bases = {process: BASES[plant.processes[process].allocate_by] for process in shared}
     if len(set(bases.values())) > 1:
         for process, basis in bases.items():
-            name = process_name(plant, process)
-            yield Text(f"{name.en} is split by {basis.en}.", f"“{name.zh}”按{basis.zh}分配。")
+            yield sentences.split_by(process_name(plant, process), basis)
 
 
 def _unusual(values: dict[str, float], unit: str) -> Iterator[Text]:
     usual = median(values.values()) if values else 0
     for month, value in values.items():
         if usual and abs(comparable(off := (value - usual) / abs(usual))) > _UNUSUAL_MONTH:
-            found, moved = f"{display(value)} {unit}", percent(off, signed=True)
-            yield Text(f"{month} is {found}, {moved} from the median.", f"{month} 为 {found}，偏离中位数 {moved}。")
+            yield sentences.unusual_month(month, value=value, unit=unit, off=off)

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from math import fsum, isclose
 from typing import Literal
 
+from carbonline.models.analysis import input_names
 from carbonline.models.analysis.hotspots import item_name, share_of
 from carbonline.models.footprint import Books, Footprint, footprint
 from carbonline.models.plant import Plant
 from carbonline.models.pricing import Prices
 from carbonline.models.rules import Rule
-from carbonline.models.rules.names import BASES, STAGES
+from carbonline.models.rules.names import BASES
 from carbonline.models.text import Text
 
 STEP = 0.1
@@ -46,28 +47,26 @@ def sensitivity(plant: Plant, result: Footprint, step: float = STEP) -> list[Swi
     """One input at a time, the strongest first. The result is linear in each quantity and factor."""
     total = result.value or 0
 
-    def swing(kind: Kind, item: str, stage: str | None, name: Text, down: float, up: float) -> Swing:
+    def swing(kind: Kind, item: str, stage: str | None, name: Text, *, down: float, up: float) -> Swing:
         return Swing(kind, item, stage, name, total + down, total + up, share_of(result, down), share_of(result, up))
+
+    def linear(kind: Kind, item: str, stage: str | None, name: Text, value: float) -> Swing:
+        return swing(kind, item, stage, name, down=-step * value, up=step * value)
 
     swings = []
     factors = result.by(lambda line: line.priced_as)
     for (item, stage), value in result.by(lambda line: (line.item, line.stage)).items():
-        name, where = item_name(plant, result, item), STAGES[stage]
+        name = item_name(plant, result, item)
         if item in factors and isclose(factors[item], value):
             del factors[item]
-            label = Text(f"{name.en}: quantity or factor", f"{name.zh}：用量或因子")
-            swings.append(swing("either", item, stage, label, -step * value, step * value))
+            swings.append(linear("either", item, stage, input_names.quantity_or_factor(name), value))
         else:
-            label = Text(f"{name.en}: quantity in {where.en.lower()}", f"{name.zh}：{where.zh}阶段用量")
-            swings.append(swing("quantity", item, stage, label, -step * value, step * value))
+            swings.append(linear("quantity", item, stage, input_names.quantity_in(name, stage), value))
     for item, value in factors.items():
-        name = item_name(plant, result, item)
-        label = Text(f"{name.en}: factor", f"{name.zh}：因子")
-        swings.append(swing("factor", item, None, label, -step * value, step * value))
+        swings.append(linear("factor", item, None, input_names.factor(item_name(plant, result, item)), value))
     for part in dict.fromkeys(use.path[-1] for use in result.parts):
-        name, value = item_name(plant, result, part), fsum(line.value for line in result.lines if part in line.path)
-        label = Text(f"{name.en}: quantity", f"{name.zh}：用量")
-        swings.append(swing("quantity", part, None, label, -step * value, step * value))
+        value = fsum(line.value for line in result.lines if part in line.path)
+        swings.append(linear("quantity", part, None, input_names.quantity(item_name(plant, result, part)), value))
     # Scenarios and bills are stated per piece, and distribution is divided by what was shipped: output moves none.
     is_shipped, billed = result.shipped_units > 0, _from_its_bill(result)
     spread = fsum(
@@ -76,8 +75,8 @@ def sensitivity(plant: Plant, result: Footprint, step: float = STEP) -> list[Swi
         if line.flow != "scenario" and not (is_shipped and line.stage == "distribution")
         if not (line.calculated and (line.path[0] if line.path else line.via or line.item) in billed)
     )
-    label = Text("Good output from the same inputs", "合格品产量（投入不变）")
-    swings.append(swing("output", "", None, label, spread / (1 - step) - spread, spread / (1 + step) - spread))
+    down, up = spread / (1 - step) - spread, spread / (1 + step) - spread
+    swings.append(swing("output", "", None, input_names.OUTPUT, down=down, up=up))
     return sorted((one for one in swings if one.lowered != total), key=lambda one: -abs(one.raised - one.lowered))
 
 

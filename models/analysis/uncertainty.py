@@ -12,6 +12,7 @@ from typing import Literal
 
 import numpy as np
 
+from carbonline.models.analysis import input_names
 from carbonline.models.analysis.hotspots import item_name
 from carbonline.models.factors import Factor
 from carbonline.models.footprint import Footprint
@@ -105,13 +106,11 @@ def uncertainty(plant: Plant, result: Footprint, draws: int = DRAWS, seed: int =
     variance = sum(of_factors.values()) + sum(of_items.values()) or 1
     inputs = []
     for (item, supplier), (sigma, origin) in widest.items():
-        name, whose = item_name(plant, result, item), f" ({supplier})" if supplier else ""
-        label = Text(f"{name.en}{whose}: factor", f"{name.zh}{whose}：因子")
+        label = input_names.factor(item_name(plant, result, item), supplier)
         share = of_factors[item, supplier] / variance
         inputs.append(Spread("factor", item, supplier or None, label, origin, sinh(_Z95 * sigma), share))
     for item in varied:
-        name = item_name(plant, result, item)
-        label = Text(f"{name.en}: quantity", f"{name.zh}：用量")
+        label = input_names.quantity(item_name(plant, result, item))
         inputs.append(
             Spread("quantity", item, None, label, "stated", sinh(_Z95 * stated[item]), of_items[item] / variance)
         )

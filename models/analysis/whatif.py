@@ -7,6 +7,7 @@ from typing import Any
 
 from carbonline.models import gates
 from carbonline.models.analysis import changes as supposing
+from carbonline.models.analysis import whatif_sentences as sentences
 from carbonline.models.analysis.changes import Changes
 from carbonline.models.analysis.hotspots import share_of
 from carbonline.models.declaration import Declaration, End
@@ -14,13 +15,14 @@ from carbonline.models.footprint import Footprint, footprint
 from carbonline.models.ledger import MATERIALS
 from carbonline.models.periods import window
 from carbonline.models.pricing import FactorBook
-from carbonline.models.rounding import comparable, display, percent
+from carbonline.models.rounding import comparable
 from carbonline.models.rules import RULES, Rule
-from carbonline.models.rules.names import CHANGES, STATUSES, TRIGGERS
 from carbonline.models.text import Refusal, Text
 from carbonline.models.validity import Situation
 from carbonline.models.validity.effects import Effects
-from carbonline.models.validity.triggers import in_force, limit_text
+from carbonline.models.validity.triggers import in_force
+
+_WORTH_DECLARING = 0.05
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def what_if(
     after = _priced(changed, product, rule, day)
     _refuse_idle(changed, after, changes)
     change = share_of(before, after.value - (before.value or 0)) if after.value is not None else None
-    survival = _survival(changed, before, after, changes, day, *declared) if declared else None
+    survival = _survival(changed, before, after, changes=changes, day=day, declared=declared) if declared else None
     return Outcome(before, after, change, survival, _low_carbon(changed, product, day))
 
 
@@ -112,34 +114,25 @@ def _refuse_idle(situation: Situation, after: Footprint, changes: Changes) -> No
     priced = {(plant.own_name(f.item), f.supplier) for f in after.factors.values()}
     for move in changes.suppliers:
         if move.share and (plant.own_name(move.item), move.supplier) not in priced:
-            raise Refusal(
-                Text(
-                    f"{move.supplier} has no factor of its own for {move.item} in this window. Suppose one as well.",
-                    f"核算期内没有 {move.supplier} 的 {move.item} 专用因子。请同时假设一个因子。",
-                )
-            )
+            raise Refusal(sentences.no_supplier_factor(move.item, move.supplier))
     for change in changes.factors:
         item = supposing.used_item(books, change.item, {line.priced_as for line in after.lines})
         used = [f for f in after.factors.values() if f.source == supposing.SUPPOSED and f.item == item]
         if not any(change.supplier in (None, factor.supplier) for factor in used):
-            units = ", ".join(sorted({line.unit for line in after.lines if line.priced_as == item}))
-            raise Refusal(
-                Text(
-                    f"That factor would price nothing. {item} is booked in {units}: check the unit and the supplier.",
-                    f"该因子不适用于任何记录。{item} 按 {units} 记录，请核对单位和供应商。",
-                )
-            )
+            units = sorted({line.unit for line in after.lines if line.priced_as == item})
+            raise Refusal(sentences.prices_nothing(item, units))
 
 
 def _survival(
     situation: Situation,
     before: Footprint,
     after: Footprint,
+    *,
     changes: Changes,
     day: date,
-    declaration: Declaration,
-    end: End | None,
+    declared: tuple[Declaration, End | None],
 ) -> Survival:
+    declaration, end = declared
     effects = Effects(declaration, situation, day)
     activity, factor = effects.activity(effects.footprint(window(day))), effects.factor(day)
 
@@ -147,52 +140,19 @@ def _survival(
         return Survival(declaration.id, declaration.value, survives, trigger, activity, factor, reasons)
 
     if end:
-        said = Text(
-            f"The declaration is already {end.status} since {end.since}. No change brings it back.",
-            f"该声明自 {end.since} 起{STATUSES[end.status].zh}，任何改变都不能使其恢复。",
-        )
-        return answer(False, end.trigger, said)
+        return answer(False, end.trigger, sentences.already_ended(end))
     triggers = in_force(declaration, situation.books.plant)
     for name, effect in (("drift", activity), ("sustained_drift", activity), ("factor_update", factor)):
         if name in triggers and effect is not None and triggers[name].passed_by(effect):
-            moved, limit = percent(effect, signed=True), limit_text(triggers[name], effect)
-            en, zh = (
-                (", once it has lasted over three months", "且持续超过三个月")
-                if name == "sustained_drift"
-                else ("", "")
-            )
-            said = Text(
-                f"The declaration would end ({TRIGGERS[name].en.lower()}): the effect is {moved}, and it ends at"
-                f" {limit.en}{en}.",
-                f"声明将失效（{TRIGGERS[name].zh}）：影响为 {moved}，{limit.zh} {zh}即告失效。",
-            )
-            return answer(False, name, said)
+            return answer(False, name, sentences.would_end(triggers[name], effect))
     if activity is None:
-        return answer(None, None, Text("An incomplete result cannot be judged.", "结果不完整，无法判定。"))
-    moved, priced = percent(activity, signed=True), percent(factor, signed=True)
-    reasons = [
-        Text(
-            f"The declaration would stay valid. The activity effect is {moved} and the factor effect {priced}.",
-            f"声明将继续有效。活动数据影响为 {moved}，因子影响为 {priced}。",
-        )
-    ]
+        return answer(None, None, sentences.INCOMPLETE)
+    reasons = [sentences.would_hold(activity_effect=activity, factor_effect=factor)]
     for kind in _kinds(before, changes):
         if "change" in triggers and kind in triggers["change"].kinds:
-            clause, what = declaration.rule.cite(triggers["change"].clause), CHANGES[kind]
-            reasons.append(
-                Text(
-                    f"It ends at once if this is reported as a substantial change of {what.en} ({clause}).",
-                    f"若报告为{what.zh}的实质变化，声明立即失效（{clause}）。",
-                )
-            )
-    if declaration.value and abs(comparable(off := (after.value or 0) / declaration.value - 1)) > 0.05:
-        away = percent(off, signed=True)
-        reasons.append(
-            Text(
-                f"The footprint would be {away} from the declared value, so consider declaring again.",
-                f"碳足迹将较声明值变化 {away}，建议重新声明。",
-            )
-        )
+            reasons.append(sentences.ends_if_reported(kind, declaration.rule.cite(triggers["change"].clause)))
+    if declaration.value and abs(comparable(off := (after.value or 0) / declaration.value - 1)) > _WORTH_DECLARING:
+        reasons.append(sentences.declare_again(off))
     return answer(True, None, *reasons)
 
 
@@ -217,22 +177,14 @@ def _low_carbon(situation: Situation, product: str, day: date) -> LowCarbon | No
             result, prices = _priced(situation, product, rule, day), FactorBook.of(plant, situation.factors)
             found = gates.checklist(plant, rule, result, books=situation.books, prices=prices)
             reached = next(check.passed for check in found.checks if check.code == "low_carbon_value")
-            limit, value = f"{display(rule.low_carbon.value)} {rule.unit}", display(found.result.value)
-            en, zh = ("is met", "已达到") if reached else ("is not met", "未达到")
-            reasons = [
-                Text(
-                    f"The low-carbon limit of {limit} {en}: under {rule.id} the result is {value}.",
-                    f"{zh}低碳限值 {limit}：按 {rule.id} 计算的结果为 {value}。",
-                )
-            ]
+            reasons = [sentences.low_carbon_limit(rule, rule.low_carbon.value, found.result.value, reached=reached)]
             unmet = [
                 check.title
                 for check in found.checks
                 if check.state in ("failed", "reservation") or (check.state, check.code) == ("unmet", "attestations")
             ]
             if unmet:
-                listed = Text.join(unmet, "; ", "；")
-                reasons.append(Text(f"The verdict also needs: {listed.en}.", f"低碳评价尚须满足：{listed.zh}。"))
+                reasons.append(sentences.verdict_needs(unmet))
             verdict = bool(found.low_carbon)
             return LowCarbon(rule.id, rule.low_carbon.value, found.result.value, reached, verdict, tuple(reasons))
     return None

@@ -76,8 +76,7 @@ def as_displayed(number: Decimal, scale: Decimal) -> Decimal:
             Text(
                 f"The meter gives {value:.6g}, which cannot be a reading. Check format and word order against the"
                 " display; if that is negative too, check the transformers' direction.",
-                f"读到 {value:.6g}，不可能是正常读数。请对照表盘核对数据格式和字序；"
-                "若表盘也为负数，请检查互感器方向。",
+                f"读到 {value:.6g}，不可能是正常读数。请对照表盘核对数据格式和字序；若表盘也为负数，请检查互感器方向。",
             )
         )
     return EXACT.quantize(value.copy_abs(), QUANTUM).normalize(EXACT)
