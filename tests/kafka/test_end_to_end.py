@@ -12,12 +12,14 @@ from tests.support.kafka import read_topic
 from tests.support.plants import PLANT, energy, set_up
 from tests.support.waiting import eventually, free_port
 
-TODAY = datetime.now(ZoneInfo("Asia/Shanghai")).date()
+
+def today():
+    return datetime.now(ZoneInfo("Asia/Shanghai")).date()
 
 
 def lot(days_ago):
     """1,000 modules of 600 W: (72,000 cells × 1.59 + 20,000 kWh × 0.6) / 600 kWp = 210.8 kgCO2e/kWp."""
-    common = {"time": f"{TODAY - timedelta(days_ago)}T00:30", "product": "M1"}
+    common = {"time": f"{today() - timedelta(days_ago)}T00:30", "product": "M1"}
     yield {"id": f"output-{days_ago}", "type": "production", "quantity": 1000, "unit": "piece", **common}
     yield {"id": f"cells-{days_ago}", "type": "material", "item": "cell", "quantity": 72_000, "unit": "piece", **common}
     yield energy(f"grid-{days_ago}", 20_000, **common)
@@ -40,7 +42,7 @@ def test_a_process_change_on_the_broker_makes_an_earlier_label_read_invalid(
     # Twelve of these fourteen lots lie in today's window.
     publisher.send_events(event for days_ago in range(20, 411, 30) for event in lot(days_ago))
     eventually(lambda: published(210.8, 7200), "the first footprint")
-    declared = cli("declare", "M1", "--as-of", TODAY - timedelta(20), "--json").json
+    declared = cli("declare", "M1", "--as-of", today() - timedelta(20), "--json").json
     assert declared["value"] == pytest.approx(210.8)
     cli("label", "M1", "--serial", "SN-1", "--out", tmp_path / "label.png")
     [address] = scanned(Image.open(tmp_path / "label.png"))
@@ -53,7 +55,7 @@ def test_a_process_change_on_the_broker_makes_an_earlier_label_read_invalid(
     assert "210.8" in page()
 
     # 325,000 kWh more × 0.6 / 7,800 kWp adds 25 kgCO2e/kWp, or 12%.
-    publisher.send_events([*lot(10), energy("new-furnace", 325_000, f"{TODAY - timedelta(10)}T08:00")])
+    publisher.send_events([*lot(10), energy("new-furnace", 325_000, f"{today() - timedelta(10)}T08:00")])
     eventually(lambda: published(235.8, 7800), "the changed footprint")
     eventually(lambda: [a for _, a in read_topic(kafka, "alerts") if a["kind"] == "drift"], "the alert")
     assert 'data-status="invalid"' in page()
@@ -63,11 +65,15 @@ def test_a_process_change_on_the_broker_makes_an_earlier_label_read_invalid(
         hypertables = {
             row[0] for row in conn.execute("SELECT hypertable_name FROM timescaledb_information.hypertables")
         }
-        history = conn.execute("SELECT value FROM footprint_history WHERE day = %s", [TODAY]).fetchall()
+        history = conn.execute("SELECT value FROM footprint_history WHERE day = %s", [today()]).fetchall()
     assert hypertables >= {"events", "footprint_history"}
     assert history == [(pytest.approx(235.8),)]
     [checked] = cli("check", "M1", "--json").json
-    assert (checked["status"], checked["trigger"], checked["since"]) == ("invalid", "drift", str(TODAY - timedelta(10)))
+    assert (checked["status"], checked["trigger"], checked["since"]) == (
+        "invalid",
+        "drift",
+        str(today() - timedelta(10)),
+    )
     assert "5%" in cli("label", "M1", "--serial", "SN-2", "--out", tmp_path / "refused.png", status=1).err
     assert not (tmp_path / "refused.png").exists()
     assert worker.stop() == 0

@@ -19,6 +19,7 @@ from carbonline.store.database import Database
 from tests.support.databases import scratch_database
 from tests.support.plants import factor, send, set_up
 
+# Declarations name this day, so that they stay as expected when a run passes midnight.
 TODAY = datetime.now(ZoneInfo("Asia/Shanghai")).date()
 MONTHS = [add_months(TODAY.replace(day=1), -back) for back in range(14, -1, -1)]
 LAST_MONTH = MONTHS[-2]
@@ -176,7 +177,7 @@ def build(database, plant_id="main", x="", scale=1, rules=RESULTS):
 
 def declared(database, product, plant_id="main", rule=None, **more):
     with database.transaction() as conn:
-        return declare(conn, plant_id, product, "test", rule=rule, **more)
+        return declare(conn, plant_id, product, "test", rule=rule, **{"day": TODAY, **more})
 
 
 @pytest.fixture(scope="module")
