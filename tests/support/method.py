@@ -8,9 +8,8 @@ from carbonline.models import gates
 from carbonline.models.admission import parse_event
 from carbonline.models.days import to_utc
 from carbonline.models.declaration import Assurance, Declaration
-from carbonline.models.footprint import Books, footprint
-from carbonline.models.footprint.renewables import with_evidence
-from carbonline.models.footprint.stock import with_stock
+from carbonline.models.footprint import footprint
+from carbonline.models.from_events import books_of
 from carbonline.models.ledger import Entry
 from carbonline.models.periods import Period, window
 from carbonline.models.plant import parse_plant
@@ -99,7 +98,7 @@ class Works:
             for line, quantity in postings(timed, plant.zone):
                 sums[line] += float(quantity)
         entries = [*(Entry(*line, quantity) for line, quantity in sums.items()), *self.entries]
-        return with_evidence(with_stock(Books.of(plant, SPAN, entries).tidied()))
+        return books_of(plant, SPAN, entries)
 
     @property
     def prices(self):
