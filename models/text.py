@@ -79,7 +79,7 @@ def unknown(kind: Text, name: str, known: Iterable[str]) -> Text:
     """Say that the plant file has no product, process, meter or the like of this name."""
     cause = Text(
         f"{kind.en} {shown(name)} is not in the plant file. Correct the name, or add it and apply the file.",
-        f"工厂文件中没有{kind.zh} {shown(name)}。请更正名称，或添加后重新应用工厂文件。",
+        f"工厂设置中没有{kind.zh} {shown(name)}。请更正名称，或先在工厂设置中添加。",
     )
     return Text.join([cause, did_you_mean(name, known)])
 

@@ -33,7 +33,9 @@ _ALSO = {
     "铝材": "铝",
 }
 # A character in one of these words does not name its own thing: 水泥 is no water, and 无铅 no lead.
-_OTHER_THINGS = re.compile("水泥|水力|硅酸盐|盐酸|无铅|铁路|碳足迹|碳酸|氢氧化|电解|电池|电路|电子|电力机车|光气")
+_OTHER_THINGS = re.compile(
+    "水泥|水力|硅酸盐|盐酸|无铅|铁路|碳足迹|碳酸|氢氧化|电解|电池|电路|电子|电力机车|光气|硅胶|硅油"
+)
 _ELEMENTS = "铝钢铜铁锡硅纸砂煤船"
 _LONGEST_RUN = 16
 
@@ -84,5 +86,6 @@ def parts_of(text: str) -> list[str]:
         else:
             run = word[:_LONGEST_RUN]
             pieces = (run[start:end] for start in range(len(run)) for end in range(start + 1, len(run) + 1))
-            found += filter(_stands_alone, pieces)
+            alone = _OTHER_THINGS.sub("", run)
+            found += (piece for piece in pieces if _stands_alone(piece) and (len(piece) > 1 or piece in alone))
     return sorted(dict.fromkeys(found), key=len, reverse=True)

@@ -33,7 +33,7 @@ def breach(fact: cut_off.Breach | cut_off.Listed, rule: Rule) -> Text:
             return Text(
                 f"{said.en}, and nothing shows that this is small enough to leave out. Give its mass_kg under [items],"
                 " or load a factor for it.",
-                f"{said.zh}，无法证明其小到可以舍弃。请在 [items] 中填写其 mass_kg，或导入其因子。",
+                f"{said.zh}，无法证明其小到可以舍弃。请在“设置 › 物料与能源”中填写其单位质量，或导入其因子。",
             )
         case cut_off.TooLarge(name, share, whole, booked):
             if booked is None:

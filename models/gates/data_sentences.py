@@ -28,7 +28,7 @@ def span(fact: data.Span, case: Case) -> Text:
                 f" {LATEST_START_DAYS} are allowed. Import the earlier events, or set production_start if the product"
                 " is new.",
                 f"工厂的数据始于 {first}，比核算期起始日 {case.period.start} 晚 {days} 天，"
-                f"最多允许 {LATEST_START_DAYS} 天。请导入更早的事件；若为新产品，请设置 production_start。",
+                f"最多允许 {LATEST_START_DAYS} 天。请导入更早的事件；若为新产品，请填写投产日期。",
             )
         case data.EndsEarly(last, days):
             return Text(
@@ -44,7 +44,7 @@ def span(fact: data.Span, case: Case) -> Text:
 def allocation(fact: data.Allocation, case: Case) -> Text:
     remedy = Text(
         "List the process's products in the plant file, or name the process in its production events.",
-        "请在工厂设置中列出该工序的 products，或在产量事件中注明工序。",
+        "请在“设置 › 产线与工序”中勾选该工序生产的产品，或在产量事件中注明工序。",
     )
     match fact:
         case data.Unshared(process, items, months, kgco2e, share):
@@ -91,7 +91,7 @@ def coverage(fact: data.Coverage, case: Case) -> Text:
                 f"The plant's records cover {percent(share)} of the period, under {least}: days are lacking in"
                 f" {when.en}. Import them. If the plant stood still, list its power under not_used for those days.",
                 f"工厂的记录仅覆盖核算期的 {percent(share)}，低于 {least}：{when.zh} 有缺漏。请导入这些数据；"
-                "若当时停产，请在 not_used 中注明停用电力的起止日期。",
+                "若当时停产，请在产品设置的“未使用的投入”中注明停用电力的起止日期。",
             )
         case data.Covered(share, 0):
             return Text(

@@ -21,8 +21,8 @@ def groups(fact: inputs.Named, case: Case) -> Text:
             return Text(
                 f"Nothing is counted as {name.en} in {case.period}, so its whole burden is lacking. Book it, with a"
                 f' factor whose group is "{group}", or say why there is none under not_used.',
-                f"{case.period} 期间没有计入任何{name.zh}，其排放全部缺失。请补记用量，并将其因子的 group 设为"
-                f' "{group}"；若确未使用，请在 not_used 中说明原因。',
+                f"{case.period} 期间没有计入任何{name.zh}，其排放全部缺失。请补记用量，并将其因子的材料类别设为"
+                f"“{name.zh}”；若确未使用，请在产品设置的“未使用的投入”中说明原因。",
             )
         case inputs.Present(booked, excused):
             there, not_there = _groups(booked), _groups(excused)
@@ -45,7 +45,7 @@ def grouping(fact: inputs.Ungrouped | inputs.Grouped, case: Case) -> Text:
     return Text(
         f"No group is given for {what.en}, with {share} of the result. Fill the column group of the factor table;"
         ' "other" is a group too.',
-        f'{what.zh} 未标明类别，占结果的 {share}。请在因子表的 group 列中填写，其他材料可填 "other"。',
+        f"{what.zh} 未标明类别，占结果的 {share}。请为其因子选择材料类别，或在因子表的“分组”列中填写。",
     )
 
 
@@ -57,14 +57,14 @@ def transport(fact: inputs.Transport, case: Case) -> Text:
                 f"No inbound transport is booked for {what.en} in {when.en}, which is {percent(share)} of their use."
                 " Give the bookings their legs, or state the item's route in the plant file.",
                 f"{what.zh} 在 {when.zh} 没有进厂运输记录，涉及其用量的 {percent(share)}。"
-                "请在物料记录中填写 legs，或在工厂设置中注明该项目的运输路线。",
+                "请在“设置 › 物料与能源”中填写其进厂运输路线，或在物料记录中注明运输段。",
             )
         case inputs.LoadsNotNamed(items):
             what = named(case, *items)
             return Text(
                 f"Inbound shipments do not name their load, so nobody can tell whether they carried {what.en}. Give"
                 " them an item.",
-                f"进厂运输记录未注明所运物料，无法判断是否包含 {what.zh}。请在运输事件中填写 item。",
+                f"进厂运输记录未注明所运物料，无法判断是否包含 {what.zh}。请在运输记录中填写项目。",
             )
         case inputs.Carried():
             return Text(

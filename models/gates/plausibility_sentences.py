@@ -39,7 +39,7 @@ def mass(fact: plausibility.Weighed | balances.Unweighed, case: Case) -> Text:
     )
     remedy = Text(
         "Book the materials that are lacking, or correct their units or mass_kg.",
-        "请补记缺少的物料，或更正其单位或 mass_kg。",
+        "请补记缺少的物料，或更正其单位或单件质量。",
     )
     return found if fact.enough else Text.join([found, remedy])
 
@@ -53,7 +53,7 @@ def flash(fact: plausibility.Flashed, case: Case) -> Text:
         f"In {when.en} the flash power is {mean} a module, {off} from the rated {rated}. flash_power_w is the mean of"
         " one module, in W. Correct those production events, or rated_power_w.",
         f"{when.zh} 的单块实测功率为 {mean}，与额定功率 {rated} 相差 {off}。"
-        "flash_power_w 应填写单块组件的平均功率（W）。请更正相应的产量事件或 rated_power_w。",
+        "实测功率应填写单块组件的平均功率（W）。请更正相应的产量事件或额定功率。",
     )
 
 
@@ -65,7 +65,7 @@ def use(fact: plausibility.Use, case: Case) -> Text:
                 f"The use stage has {used} a piece; rated power over rated life is {rated}.",
                 f"使用阶段每件用电 {used}，额定功率乘额定寿命为 {rated}。",
             )
-            remedy = Text("Set use_electricity to the grid's item.", "请将 use_electricity 设为电网电力的项目名。")
+            remedy = Text("Set use_electricity to the grid's item.", "请将“使用阶段电力”设为电网电力的项目名。")
             return found if isinstance(fact, plausibility.Used) else Text.join([found, remedy])
         case plausibility.UseTooClean(item, factor, rated_kwh):
             what, rated, priced = named(case, item), amount(rated_kwh, "kWh").en, f"{display(factor)} kgCO2e/kWh"
@@ -73,9 +73,9 @@ def use(fact: plausibility.Use, case: Case) -> Text:
                 f"The use stage's {rated} a piece are priced with {what.en} at {priced}, far below any grid. Set"
                 " use_electricity to the item of the buyers' grid.",
                 f"使用阶段每件 {rated} 的用电按 {what.zh} 的 {priced} 计算，远低于任何电网。"
-                "请将 use_electricity 设为用户所在电网的项目名。",
+                "请将“使用阶段电力”设为用户所在电网的项目名。",
             )
     return Text(
         "Without output and rated_power_w, the use stage cannot be checked. Give rated_power_w in the plant file.",
-        "缺少产量或 rated_power_w，无法核对使用阶段。请在工厂设置中填写 rated_power_w。",
+        "缺少产量或额定功率，无法核对使用阶段。请在工厂设置中填写额定功率。",
     )

@@ -37,7 +37,7 @@ def evidence(fact: power.Power, case: Case) -> Text:
             return Text(
                 f"{use.en}, as renewable power is, with no evidence. Add [renewables.{item}] to the plant file, or"
                 " correct the factor. If it is heat or fuel, give its factor per GJ.",
-                f"{use.zh}，相当于可再生电力的水平，但没有凭证。请在工厂设置中添加 [renewables.{item}]，或更正因子；"
+                f"{use.zh}，相当于可再生电力的水平，但没有凭证。请在“设置 › 可再生电力”中登记，或更正因子；"
                 "若为热力或燃料，请按 GJ 给出因子。",
             )
         case power.Powered(0):
@@ -54,7 +54,7 @@ def region(fact: power.Power, case: Case) -> Text:
         use = _use(fact, case)
         return Text(
             f"{use.en}, a factor that names no regional grid. Load your grid's factor, with its region, such as CN-XJ.",
-            f"{use.zh}，该因子未注明区域电网。请导入所在区域电网的因子并填写 region，例如 CN-XJ。",
+            f"{use.zh}，该因子未注明区域电网。请导入所在区域电网的因子并填写地区，例如 CN-XJ。",
         )
     found = Text("Every grid factor names its region.", "各电网因子均已注明区域。")
     return found if isinstance(fact, power.Powered) else _NO_POWER

@@ -11,6 +11,8 @@ _SUBJECTS = {
     "boundary": Text("why distribution is not counted", "不计入分销阶段的理由"),
     "allocation": Text("why a process is split on its basis", "所选分配基准的理由"),
 }
+# Where each is given, as the Chinese pages name it.
+_PLACES = {"secondary": "报告信息", "boundary": "报告信息 › 产品描述", "allocation": "产线与工序 › {} › 分配理由"}
 
 
 def rating(fact: quality.Unrated | quality.Rated, case: Case) -> Text:
@@ -18,7 +20,7 @@ def rating(fact: quality.Unrated | quality.Rated, case: Case) -> Text:
         what = named(case, fact.item)
         return Text(
             f"The factor of {what.en} is not rated. Give tir, ter and ger.",
-            f"{what.zh} 的因子未评分。请填写 tir、ter 和 ger。",
+            f"{what.zh} 的因子未评分。请在“排放因子”页评价其数据质量。",
         )
     if fact.dqr is None:
         return Text("No secondary factor is used.", "未使用次级因子。")
@@ -38,7 +40,7 @@ def years(fact: quality.TooOld | quality.Dated, case: Case) -> Text:
             f"The factor of {what.en} is of {fact.year} and rated TiR {tir}; for this period its year earns"
             f" {fact.fitting_tir}. Correct tir, or load a newer factor.",
             f"{what.zh} 的因子为 {fact.year} 年数据，TiR 评为 {tir}，而按本核算期应为 {fact.fitting_tir}。"
-            "请更正 tir，或导入更新的因子。",
+            "请更正其评分，或导入更新的因子。",
         )
     if not fact.factors:
         return Text("No secondary factor has both a year and a TiR.", "没有同时注明年份和 TiR 的次级因子。")
@@ -52,9 +54,10 @@ def years(fact: quality.TooOld | quality.Dated, case: Case) -> Text:
 def reason(fact: quality.Unreasoned | quality.Reasoned, case: Case) -> Text:
     if isinstance(fact, quality.Unreasoned):
         subject = _SUBJECTS[fact.subject]
+        place = _PLACES[fact.subject].format(fact.key.removeprefix("processes.").removesuffix(".reason"))
         return Text(
             f"The plant has not said {subject.en}. Give {fact.key} in the plant file.",
-            f"未说明{subject.zh}。请在工厂设置中填写 {fact.key}。",
+            f"未说明{subject.zh}。请在“设置 › {place}”中填写。",
         )
     if fact.reasons:
         return Text("Each is in the plant file.", "均已说明。")

@@ -22,8 +22,8 @@ def refusal_of(shortfall: Shortfall, plant: Plant) -> Text:
                 " them a `start` or enter stock counts. If it was not used, add a `not_used` entry or confirm those"
                 " days in the month view.",
                 f"{name.zh} 在 {months.zh} 有产量而无消耗记录，补齐后结果约增加 {share}。"
-                "请补报数据，或将核算期截止日提前。若已包含在其他入账中，请为其填写起始日期（start）或录入库存盘点；"
-                "若确未使用，请添加未使用说明（not_used）或在月度数据页确认。",
+                "请补报数据，或将核算期截止日提前。若已包含在其他入账中，请为其填写起始日期或录入库存盘点；"
+                "若确未使用，请在产品设置中添加“未使用的投入”，或在月度数据页确认。",
             )
         case "without_output":
             return Text(
@@ -61,5 +61,5 @@ def refusal_of(shortfall: Shortfall, plant: Plant) -> Text:
                 " stock counts at both ends, give its bookings a `start`, or declare for an earlier last day.",
                 f"将消耗与产量匹配后，结果变化 {total}，超过 {most}。其中 {name.zh} 占 {signed}："
                 f"其 {months.zh} 的入账跨越了核算期的起止日。请录入期初和期末库存盘点、"
-                "为入账记录填写起始日期（start），或将核算期截止日提前。",
+                "为入账记录填写起始日期，或将核算期截止日提前。",
             )

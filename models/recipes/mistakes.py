@@ -64,7 +64,7 @@ def _of_item(plant: Plant, line: BillLine, priced: dict[str, set[str]]) -> Itera
     item = plant.bills.input_of(line)[1]
     if line.type == "emission":
         if line.base_unit != "kg":
-            yield Text("unit: give a gas by mass, such as kg.", "unit：气体须以质量计，例如 kg。")
+            yield Text("unit: give a gas by mass, such as kg.", "单位：气体须以质量计，例如 kg。")
     elif item in plant.parts and line.type in PART_FLOWS:
         return
     elif item in priced:
@@ -74,7 +74,7 @@ def _of_item(plant: Plant, line: BillLine, priced: dict[str, set[str]]) -> Itera
     elif item in plant.products or item in plant.families:
         yield Text(
             f"item {shown(item)} is a product or a family, which cannot go into a bill. Describe it under [parts].",
-            f"子项 {shown(item)} 是产品或产品系列，不能列入清单。请在 [parts] 中将其定义为自制件。",
+            f"子项 {shown(item)} 是产品或产品系列，不能列入清单。请在工厂设置中将其登记为自制件。",
         )
 
 
@@ -83,7 +83,7 @@ def _unconverted(line: BillLine, wanted: Text) -> Text:
         f"{line.unit} of {line.item} does not convert to {wanted.en}. Correct the unit, or state the mass_kg, area_m2"
         " or volume_m3 of one piece in the plant file.",
         f"{line.item} 的单位 {line.unit} 无法换算为{wanted.zh}。"
-        "请更正单位，或在工厂文件中给出单件的 mass_kg、area_m2 或 volume_m3。",
+        "请更正单位，或在“设置 › 物料与能源”中填写其单位质量、面积或体积。",
     )
 
 

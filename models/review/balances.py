@@ -87,12 +87,12 @@ def _mass_finding(names: str, span: str, went_in: float, came_out: float) -> Fin
     if went_in < came_out:
         action = Text(
             "Look for materials that were not booked, which understates the footprint, and check mass_kg.",
-            "请查找漏记的物料（漏记会低估碳足迹），并核对 mass_kg。",
+            "请查找漏记的物料（漏记会低估碳足迹），并核对单件质量。",
         )
     else:
         action = Text(
             "Look for waste or output that was not booked. Mark water and process gases with auxiliary = true.",
-            "请查找漏记的废弃物或产量。水和工艺气体请标记 auxiliary = true。",
+            "请查找漏记的废弃物或产量。水和工艺气体请设为辅助材料。",
         )
     return Finding(
         "mass_balance",
@@ -124,7 +124,7 @@ def meter_balance(history: History) -> Iterator[Finding]:
                 ),
                 Text(
                     "Check each meter's multiplier, unit and parent, and whether a load was rewired.",
-                    "请核对各表的倍率、单位和 parent，并确认是否有负荷改接。",
+                    "请核对各表的倍率、单位和上级总表，并确认是否有负荷改接。",
                 ),
                 CLAUSE,
                 tuple(causes),

@@ -46,7 +46,7 @@ def outliers(history: History) -> Iterator[Finding]:
             Text(f"Quantities that do not fit their history: {len(found)}.", f"有 {len(found)} 项数量与历史数据不符。"),
             Text(
                 "Check quantities, units and output against the records. Correct a mistake with `replaces`.",
-                "请对照原始记录核对数量、单位和产量。如有错误，请用 replaces 更正。",
+                "请对照原始记录核对数量、单位和产量。如有错误，请上传更正后的数据并选择替换。",
             ),
             CLAUSE,
             tuple(found[:_MOST_CAUSES]),
@@ -145,7 +145,7 @@ def missing_bookings(history: History) -> Iterator[Finding]:
             ),
             Text(
                 "Send the missing data, or give a booking that covers several months its `start`.",
-                "请补发缺失数据；如一笔记录涵盖多个月，请填写其 start。",
+                "请补发缺失数据；如一笔记录涵盖多个月，请填写其起始日期。",
             ),
             CLAUSE,
             tuple(causes[:_MOST_CAUSES]),

@@ -89,7 +89,7 @@ def meter_gaps(history: History) -> Iterator[Finding]:
                 ),
                 Text(
                     "Import the meter's own export for those days, or send an estimate as readings with a `note`.",
-                    "请导入计量表在这些日期的导出数据，或以读数形式补发估算值并填写 note。",
+                    "请导入计量表在这些日期的导出数据，或以读数形式补发估算值并填写备注。",
                 ),
                 CLAUSE,
                 tuple(_gap_cause(*gap) for gap in gaps[:_MOST_CAUSES]),

@@ -73,7 +73,7 @@ def source_findings(plant: Plant, last_heard: Mapping[str, datetime], now: datet
             Text.join([_last_word(plant, last_heard.get(name)), expected]),
             Text(
                 "Check the sender and send what is missing, or correct its cadence_hours.",
-                "请检查发送方并补发缺失数据，或更正其 cadence_hours。",
+                "请检查发送方并补发缺失数据，或更正其最长发送间隔。",
             ),
         )
 
@@ -88,7 +88,7 @@ def meter_findings(plant: Plant, stamps: Mapping[str, Sequence[datetime]], now: 
             Text.join([_last_word(plant, max(stamps[name], default=None)), effect]),
             Text(
                 "Check the meter and its gateway. If it is out of use, set retired = true.",
-                "请检查计量表及其网关。如已停用，请设置 retired = true。",
+                "请检查计量表及其网关。如已停用，请在工厂设置中将其设为已停用。",
             ),
         )
 

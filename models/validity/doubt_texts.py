@@ -73,7 +73,7 @@ def _words(doubt: Doubt, declaration: Declaration, plant: Plant) -> tuple[Text, 
                 Text(
                     "Send the missing data. If the item was not used, add a `not_used` entry or confirm those days in"
                     " the month view.",
-                    "请补报数据。若确未使用，请添加未使用说明（not_used）或在月度数据页确认。",
+                    "请补报数据。若确未使用，请在产品设置中添加“未使用的投入”，或在月度数据页确认。",
                 ),
             )
         case "set_aside_too_long":
@@ -96,7 +96,7 @@ def _words(doubt: Doubt, declaration: Declaration, plant: Plant) -> tuple[Text, 
                 ),
                 Text(
                     "Enter stock counts or give the bookings a `start`, so that it can be judged. Or declare again.",
-                    "请录入库存盘点或为入账记录填写起始日期（start），以便判定；也可重新声明。",
+                    "请录入库存盘点或为入账记录填写起始日期，以便判定；也可重新声明。",
                 ),
             )
         case "not_judged":

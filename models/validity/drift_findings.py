@@ -70,7 +70,7 @@ def _held(look: Look, effects: Effects, at_issue: Footprint) -> Iterator[Finding
             heard if last else never,
             Text(
                 "Restore it and send the missing data. If it is gone for good, say so in the plant file.",
-                "请恢复上报并补发缺失的数据。若已停用，请在工厂文件中注明。",
+                "请恢复上报并补发缺失的数据。若已停用，请在工厂设置中注明。",
             ),
         )
 

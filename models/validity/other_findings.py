@@ -78,7 +78,7 @@ def _low_carbon(look: Look, effects: Effects) -> Iterator[Finding]:
             "attestations",
             title,
             Text("A basic requirement is no longer attested.", "部分基本要求的证明已失效。"),
-            Text("Renew it in the plant file.", "请在工厂文件中更新证明。"),
+            Text("Renew it in the plant file.", "请在工厂设置中更新证明。"),
             rule.cite(rule.clauses["requirements"]),
             tuple(lapsed),
         )
@@ -130,7 +130,7 @@ def _unallocated(look: Look) -> Iterator[Finding]:
             ),
             Text(
                 "Name the process in production events, or list its products in the plant file.",
-                "请在产量事件中注明该工序，或在工厂文件中列出其产品。",
+                "请在产量事件中注明该工序，或在工厂设置中列出其产品。",
             ),
             causes=tuple(Text.same(f"{line.item}: {display(line.quantity)} {line.unit}") for line in lines),
         )

@@ -14,8 +14,8 @@ from carbonline.streams.picking.names import Unknown, likeliest
 MOST_NAMES = 200  # on one page; the rest follow when these are saved
 _SKIP = "skip"
 _NEW_LINES = {
-    "new:count": Text("A new line, shared by pieces made", "新建工序，按件数分配"),
-    "new:mass": Text("A new line, shared by mass made", "新建工序，按质量分配"),
+    "new:count": Text("A new line that all products share, by pieces", "新建工序：全部产品按件数分摊"),
+    "new:mass": Text("A new line that all products share, by mass", "新建工序：全部产品按质量分摊"),
 }
 
 

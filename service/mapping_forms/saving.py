@@ -8,6 +8,7 @@ from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.plant.written import Written
 from carbonline.models.text import Refusal, Text, one_line, shown
 from carbonline.service.mapping_forms.waiting import Waiting
+from carbonline.service.plant_forms.product_list import whole_range
 from carbonline.streams.files.questions import EVERY_ROW, NO_ROW, by_column
 from carbonline.streams.picking.drafts import mapping_from
 from carbonline.streams.plant_edits import edit_plant
@@ -17,9 +18,11 @@ _NO_NAME = Text("The mapping needs a name. Give it one.", "请为列映射取一
 
 
 def save(waiting: Waiting, name: str, mapping: ColumnMapping, lines: Mapping[str, str] | None = None) -> str:
-    """`lines` are new processes, each with how it is allocated. Returns the name as it is kept."""
+    """`lines` are new processes, of all products, each with its basis. Returns the name as it is kept."""
     if not (name := one_line(name)):
         raise Refusal(_NO_NAME)
+
+    products = whole_range(waiting.visit.plant)
 
     def edit(plant: Written) -> None:
         saved = plant.setdefault("mappings", {})
@@ -32,7 +35,7 @@ def save(waiting: Waiting, name: str, mapping: ColumnMapping, lines: Mapping[str
             )
         saved[name] = mapping.model_dump(mode="json", exclude_unset=True)
         for line, basis in (lines or {}).items():
-            plant.setdefault("processes", {}).setdefault(line, {"allocate_by": basis})
+            plant.setdefault("processes", {}).setdefault(line, {"allocate_by": basis, "products": products})
 
     visit = waiting.visit
     edit_plant(visit.database, visit.plant.id, edit, visit.token.actor)

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -47,6 +48,11 @@ def grouped(value: float | None) -> str:
     return display(value, grouped=True)
 
 
+def as_entered(value: float) -> str:
+    """A factor with all of its figures, and with no exponent or zero added."""
+    return f"{Decimal(repr(value)).normalize():f}"
+
+
 def signed(value: float, beside: float = 0) -> str:
     """A change. Beside the figure that it changes, it keeps one decimal more than that one."""
     if beside:
@@ -73,6 +79,7 @@ def environment(lang: Lang) -> Environment:
         finalize=lambda value: value(lang) if isinstance(value, Text) else "" if value is None else value,
     )
     found.filters.update(display=display, percent=percent, grouped=grouped, signed=signed, tenths=tenths)
+    found.filters.update(as_entered=as_entered)
     found.filters.update(
         unit=lambda unit: unit_text(unit)(lang) if unit else "",
         rule=lambda rule: rule_text(rule)(lang),

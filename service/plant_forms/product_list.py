@@ -72,6 +72,11 @@ def merged(written: Written, rows: Mapping[str, dict[str, Any]], shared: Mapping
     return {heading: table for heading, table in plant.items() if table != {}}
 
 
+def whole_range(plant: Plant) -> list[str]:
+    """What a new line makes until someone says otherwise. A family stands for its models."""
+    return list(dict.fromkeys(one.family or name for name, one in plant.products.items()))
+
+
 def on_no_line(plant: Plant, new: Collection[str]) -> list[Text]:
     """Their share of a line's energy would go to the other products."""
     listed_on_lines = {name for line in plant.processes.values() for name in line.products}

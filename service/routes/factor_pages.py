@@ -9,9 +9,9 @@ from pydantic import Field
 
 from carbonline.labeling.footprints import prices_of
 from carbonline.labeling.unpriced import needed, unpriced
+from carbonline.models.factors import Factor
 from carbonline.models.names import visible
 from carbonline.models.ratings import RATINGS
-from carbonline.models.rules import RULES
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages import factor_entry
 from carbonline.service.pages.factors import changes_of, impacts_of
@@ -26,6 +26,7 @@ router = APIRouter(include_in_schema=False)
 
 _Item = Annotated[str, Query(min_length=1, max_length=120, pattern=r"^[^\x00]+$")]
 _Entries = Annotated[tuple[Annotated[str, Field(max_length=100)], ...], Query(max_length=2)]
+_Version = Annotated[int | None, Query(ge=1)]
 _MOST_FOUND = 40
 
 
@@ -55,27 +56,42 @@ def _form(
         nearer=[] if found else library.findable_parts(words),
         entries=entries,
         chosen=chosen,
+        earned=factor_entry.earned_tir(chosen, visit.today) if chosen else None,
         cautions=library.cautions(chosen) if chosen else [],
         fits=lambda factor: factor_entry.fits(plant, item, factor, units),
-        groups={key: name for one in plant.products.values() for key, name in RULES[one.rule].groups.items()},
+        groups=factor_entry.groups_for(plant, units),
         ratings=RATINGS,
         sent={"group": prices.group(item) or "", **sent},
         reasons=reasons,
     )
 
 
+def _stored(visit: Visit, item: str, version: int | None) -> Factor | None:
+    """By its number among all of the plant's factors."""
+    with visit.database.connection() as conn:
+        found = factors.all_factors(conn, visit.plant.id)[version - 1 : version] if version else []
+    return next((factor for factor in found if visit.plant.own_name(factor.item) == item), None)
+
+
 @router.get("/factor")
-def factor_page(visit: Managing, item: _Item, q: Word = None, entry: _Entries = ()) -> Response:
-    return _form(visit, visit.plant.own_name(visible(item)), entry, q, {})
+def factor_page(
+    visit: Managing, item: _Item, q: Word = None, entry: _Entries = (), version: _Version = None
+) -> Response:
+    """With `version`, the form starts from that factor."""
+    item = visit.plant.own_name(visible(item))
+    earlier = _stored(visit, item, version)
+    return _form(visit, item, entry, q, factor_entry.form_of(earlier) if earlier else {})
 
 
 @router.post("/factor")
-def enter_factor(visit: Managing, item: _Item, sent: SentForm, entry: _Entries = ()) -> Response:
+def enter_factor(
+    visit: Managing, item: _Item, sent: SentForm, entry: _Entries = (), version: _Version = None
+) -> Response:
     """The form's `step` is `preview`, `edit` or `confirm`."""
     plant, step = visit.plant, sent.one("step")
     item, form = plant.own_name(visible(item)), {name: sent.one(name) for name in factor_entry.FIELDS}
     try:
-        factor = factor_entry.factor_from(item, entry, form)
+        factor = factor_entry.factor_from(item, entry, form, _stored(visit, item, version))
     except Refusal as refusal:
         return _form(visit, item, entry, None, form, refusal.reasons)
     if step == "edit":
@@ -83,16 +99,15 @@ def enter_factor(visit: Managing, item: _Item, sent: SentForm, entry: _Entries =
     with visit.database.snapshot() as conn:
         doubts = doubts_of(plant, [factor], factors.all_factors(conn, plant.id))
         if step != "confirm" or (doubts and not sent.one("checked")):
-            changes = changes_of(conn, plant, [factor])
+            changes, units = changes_of(conn, plant, [factor]), needed(conn, plant, visit.today).get(item, [])
             return visit.render(
                 "factor_check.html",
                 factor=factor,
                 sent=form,
-                entries=entry,
                 doubts=doubts,
                 changes=changes,
                 impacts=impacts_of(conn, plant, changes, visit.now),
-                warnings=list(factor_entry.warnings_of(plant, factor, needed(conn, plant, visit.today).get(item, []))),
+                warnings=list(factor_entry.warnings_of(plant, factor, units, visit.today)),
             )
     with visit.database.transaction() as conn:
         factors.add(conn, plant.id, [factor], visit.token.actor)

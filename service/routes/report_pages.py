@@ -12,7 +12,7 @@ from carbonline.labeling.reports.subject import subject_of as report_subject
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.visit import Managing, Viewing, Visit
-from carbonline.service.plant_forms.telling import place_name
+from carbonline.service.plant_forms.telling import place_name, readable
 
 router = APIRouter(include_in_schema=False)
 _Field = Annotated[str, Form()]
@@ -35,7 +35,8 @@ def _reports(visit: Visit, product: str, rule: str | None, refused: tuple[Text, 
             blanks = compose(report_subject(conn, plant, product, rule=subject.rule.id), visit.lang).blanks
         except Refusal as refusal:
             reasons = refusal.reasons
-    lacking = list(export.lacking(plant, product, subject.spec.piece_mass_kg))
+    content: object = {"report": {"products": {product: {}}}, "products": {product: {}}}
+    lacking = [readable(one, content) for one in export.lacking(plant, product, subject.spec.piece_mass_kg)]
     context = {"blanks": _named(blanks), "reasons": reasons, "lacking": lacking, "supplied": taken, "items": items}
     status = 409 if refused else 200
     return visit.render("reports.html", status, subject=subject, refused=refused, form=form, **context)

@@ -20,6 +20,7 @@ from carbonline.service.plant_forms import drafts
 from carbonline.service.plant_forms.drafts import Draft, Then
 from carbonline.service.plant_forms.editing import Reading, Sent, SentForm, form_context, in_force, may_change
 from carbonline.service.plant_forms.filling import ROOT, fields_of, value_of
+from carbonline.service.plant_forms.product_list import whole_range
 from carbonline.service.plant_forms.shapes import Shape, shape_at
 from carbonline.service.plant_forms.telling import lines_of, place_name
 from carbonline.service.plant_forms.words import words_of
@@ -70,9 +71,7 @@ def new_entry_page(visit: Reading, at: At, name: Annotated[Word, Query(alias="id
     version, written = in_force(visit)
     fields = fields_of(_table(tuple(at)).entry, None) | {"version": [str(version)], "id": [name or ""]}
     if at == ["processes"]:
-        fields[f"{ROOT}.products"] = list(
-            dict.fromkeys(one.family or name for name, one in visit.plant.products.items())
-        )
+        fields[f"{ROOT}.products"] = whole_range(visit.plant)
     return _form(visit, (*at, name or ""), Sent(fields), written, is_new=True)
 
 

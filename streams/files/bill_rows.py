@@ -154,7 +154,7 @@ def _unit(stated: list[str | None]) -> dict[str, str]:
     units = [unit for unit in stated if unit]
     if len(units) > 1 and len({parse_unit(unit) for unit in units}) > 1:
         both = " / ".join(units)
-        raise Refusal(Text(f"unit: is given as {both}. Keep one.", f"unit：同时写有 {both}，请只保留一个。"))
+        raise Refusal(Text(f"unit: is given as {both}. Keep one.", f"单位：同时写有 {both}，请只保留一个。"))
     return {"unit": units[0]} if units else {}
 
 

@@ -38,12 +38,12 @@ _ONE = re.compile(r"(?:[01](?:[.,]0*)?)?")  # a top row may also leave its quant
 _NO_PARENT = Text("has no parent, nor has any row above it. Name its product.", "本行及以上各行均未填写父项，请补充。")
 _NO_STEP = Text(
     "level: has no row one level up above it. Check that no row is missing, and that the rows are not sorted.",
-    "level：上方没有对应的上一层级。请检查是否缺行，或行序是否被打乱。",
+    "层级：上方没有对应的上一层级。请检查是否缺行，或行序是否被打乱。",
 )
-_TOO_DEEP = Text(f"level: is over {MOST_LEVELS} deep. Check the column.", f"level：超过 {MOST_LEVELS} 层，请检查该列。")
+_TOO_DEEP = Text(f"level: is over {MOST_LEVELS} deep. Check the column.", f"层级：超过 {MOST_LEVELS} 层，请检查该列。")
 _TOP_QUANTITY = Text(
     "quantity: the top row is not for one piece. Give the quantities for one, or add a column base_quantity.",
-    "quantity：顶层行的数量不是 1。请按单件填写用量，或增加“基本数量”列。",
+    "用量：顶层行的数量不是 1。请按单件填写用量，或增加“基本数量”列。",
 )
 _MULTIPLIED = Text(
     "an assembly that is not one of the plant's parts, so its rows were multiplied out into the one above it.",

@@ -71,6 +71,7 @@ def test_each_sheet_of_a_workbook_has_its_turn_and_an_unknown_line_can_be_made(m
     page = manager.send(page, "columns", {"fixed.type": "energy", "fixed.item": "grid", **picks})
     manager.confirm(manager.send(page, "names", {"process.装配": "new:count", "process.宿舍": "skip"}))
     assert manager.ledger == {("L100", "", "piece"): 60, ("装配", "grid", "kWh"): 900}
+    assert manager.plant.processes["装配"].products == ("L100", "L110")
     assert manager.plant.mappings["台账 电费"].ignore == ("供应商",)
 
 
@@ -132,3 +133,12 @@ def test_a_file_without_columns_gets_a_page_and_no_crash(manager, content):
 def test_a_mapping_is_checked_against_its_kind_of_table():
     with pytest.raises(Refusal, match=r"(?s)skip: applies to events only.*time: is not a field of a bill"):
         plant_of(PLANT + '[mappings.b]\ntable = "bills"\ncolumns = { time = "x" }\nskip = { a = ["b"] }')
+
+
+def test_a_matched_name_does_not_catch_one_that_differs_by_a_decimal_point(manager):
+    page = manager.upload(
+        "/upload", "类型,日期,产品,数量,单位\n产量,2025-01-05,灯1.5,7,件\n产量,2025-01-05,灯15,9,件\n"
+    )
+    names = manager.follow(page, 'id="match-names"')
+    manager.confirm(manager.send(names, "names", {"product.灯1.5": "=L100", "product.灯15": "=L110"}))
+    assert manager.ledger == {("L100", "", "piece"): 7, ("L110", "", "piece"): 9}

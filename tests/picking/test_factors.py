@@ -76,7 +76,9 @@ def test_each_unpriced_item_gets_a_library_entry_or_a_suppliers_figure(manager):
     page = manager.browser.get("/factors")
     assert page.text.count("<tr data-item=") == 2
     glass = manager.follow(manager.follow(page, 'data-item="平板玻璃"'), 'data-entry="mat-flat-glass-cn"')
-    page = manager.confirm(manager.send(glass, "factor", RATED), step="confirm")
+    page = manager.send(glass, "factor", RATED)
+    assert "that earns TiR 5" in glass.text and "that earns TiR 5" in page.text  # the entry is of 2019
+    page = manager.confirm(page, step="confirm")
     chip = manager.follow(page, 'data-item="LED芯片"')
     assert "The library has nothing for" in chip.text and manager.fields(chip, "factor")["value"] == ""
     given = {"value": "０.０２", "source": "example letter", "data": "primary"}
@@ -111,3 +113,19 @@ def test_a_questioned_figure_waits_for_a_tick_on_entry_and_on_upload(manager):
     manager.confirm(page, step="confirm", checked="true")
     manager.confirm(upload, checked="true")
     assert [one.value for one in manager.factors] == [6, 20000]
+
+
+def test_a_stored_factor_can_be_rated_later_and_loses_nothing(manager):
+    table = "item,value,unit,source,supplier,licence,recycled_value\n硅胶,0.000035,tCO2e/kg,example,甲,CC0,0.00001\n"
+    page = manager.confirm(manager.upload("/factors", table))
+    form = manager.follow(page, r"硅胶<small>甲.*?</details>")
+    manager.confirm(manager.send(form, "factor", RATED), step="confirm")
+    before, after = manager.factors
+    assert after.model_dump() == before.model_dump() | {"tir": 1, "ter": 2, "ger": 3}
+
+
+def test_a_table_with_a_column_for_each_gas_keeps_them_all_when_one_is_picked(manager):
+    page = manager.upload("/factors", "燃料名,kg CO2/GJ,kg CH4/GJ\n锅炉气,56,0.001\n")
+    picks = {"column.item": "燃料名", "column.value": "kg CO2/GJ", "fixed.source": "example"}
+    manager.confirm(manager.send(manager.send(page, "columns", picks), "names"))
+    assert [(one.value, one.measure.gas) for one in manager.factors] == [(56, "CO2"), (0.001, "CH4")]

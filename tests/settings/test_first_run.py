@@ -1,62 +1,53 @@
-"""A luminaire maker goes from the printed link to a label and a report: in Chromium, in Chinese, with three
-spreadsheets of her own. The plant and its worked results are those of `tests/recipes/test_luminaire_maker.py`."""
+"""A luminaire maker goes from the link that `serve` prints to a label and a report: in Chromium, in Chinese, with
+three spreadsheets of her own, and no other command."""
 
+import os
 import re
+import subprocess
+import sys
 from urllib.parse import urlsplit
 
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from carbonline.service.first_run import setup_link
 from carbonline.store import declarations
 from tests.labels.drawn import scanned
-from tests.recipes.factory import latest_year
-from tests.recipes.test_luminaire_maker import FACTORS, FAMILIES, KWH_A_PIECE, MODELS, by_hand, mass_kg, save
+from tests.picking.test_no_commands import ADVICE
+from tests.recipes.test_luminaire_maker import MODELS
 from tests.reports.reading import pages, squeezed
+from tests.settings import her_sheets
 from tests.support.people import PASSWORD
+from tests.support.waiting import eventually
 
-NAMES = {"down": "筒灯", "panel": "面板灯", "street": "路灯"}
-NAMES |= {
-    "grid": "电网电力",
-    "housing": "铝壳",
-    "driver": "驱动电源",
-    "led": "灯珠",
-    "truck": "货车",
-    "landfill": "填埋",
-}
-ADDRESS = "https://carbon.example.com"
+PUBLIC_URL = "https://carbon.example.com"
+SETUP_LINK = re.compile(r"http://\S+/setup/\S+(?=\n)")
 
 
-def models_sheet(folder):
-    rows = [
-        (name, NAMES[family], 120 * watts, watts, FAMILIES[family][1], round(1000 * mass_kg(family)), "在售")
-        for name, (family, watts) in MODELS.items()
-    ]
-    return save(
-        folder / "型号一览.xlsx", ["货号", "品类", "出光量(lm)", "整灯功率(W)", "寿命(h)", "净重(g)", "状态"], rows
-    )
+@pytest.fixture
+def printed_link(own_settings, database, tmp_path):
+    log, settings = tmp_path / "serve.log", os.environ | {"CARBONLINE_DATABASE_URL": database.url}
+    with log.open("w") as said:
+        command = [sys.executable, "-m", "carbonline.service", "serve", "--port", "0"]
+        process = subprocess.Popen(command, env=settings, stdout=said, stderr=said)
+    try:
+        eventually(lambda: SETUP_LINK.search(log.read_text()), "serve to print the link")
+        yield SETUP_LINK.search(log.read_text())[0]
+    finally:
+        process.terminate()
+        process.wait()
 
 
-def bills_sheet(folder):
-    rows = [(name, "灯珠", 2 * watts, "个", None) for name, (_, watts) in MODELS.items()]
-    for family, (_, _, housing_kg) in FAMILIES.items():
-        rows += [(NAMES[family], "铝壳", housing_kg, "千克", "3%"), (NAMES[family], "驱动电源", 200, "克", None)]
-    return save(folder / "BOM.xlsx", ["母件编码", "子件名称", "单耗", "计量单位", "损耗率"], rows)
-
-
-def year_sheet(folder, power_unit):
-    rows = []
-    for month in (one.start for one in latest_year().months()):
-        output = {name: 100 + 7 * ((month.month + watts) % 5) for name, (_, watts) in MODELS.items()}
-        rows += [(f"{month:%Y-%m}", "产量", name, None, None, pieces, "件") for name, pieces in output.items()]
-        rows.append(
-            (f"{month:%Y-%m}", "能源", None, "总装线", "电网电力", KWH_A_PIECE * sum(output.values()), power_unit)
-        )
-    return save(folder / "产量能耗.xlsx", ["月份", "类型", "产品", "工序", "项目", "数量", "单位"], rows)
+@pytest.fixture
+def address(printed_link):
+    return printed_link.partition("/setup/")[0]
 
 
 def press(within, name):
+    """No page on her way advises a command."""
+    page = getattr(within, "page", within)
+    page.wait_for_load_state()
+    assert not ADVICE.search(page.inner_text("body"))
     within.get_by_role("button", name=name).or_(within.get_by_role("link", name=name)).first.click()
 
 
@@ -84,6 +75,21 @@ def choose_file(page, path):
     press(page, "预览")
 
 
+def pick(page, columns, fixed=()):
+    expect(page.locator("h1")).to_have_text("各列分别是什么？")
+    for meaning, header in columns.items():
+        page.get_by_label(meaning, exact=True).select_option(label=header)
+    for meaning, value in dict(fixed).items():
+        field = page.get_by_label(f"{meaning}: 所有行相同")
+        field.select_option(label=value) if meaning == "数据类别" else field.fill(value)
+    press(page, "保存并继续")
+
+
+def match(page, name, meaning):
+    page.get_by_label(name, exact=True).select_option(meaning)
+    press(page, "保存并预览")
+
+
 def make_account_and_plant(page, link):
     page.goto(f"{link}?lang=zh")
     fill(page, 姓名="王芳", 登录名="wang")
@@ -94,7 +100,7 @@ def make_account_and_plant(page, link):
     press(page, "创建工厂")
     expect(page.locator("#plant")).to_contain_text("尚未填写二维码网址")
     step(page, "plant", "去填写")
-    fill(page, 二维码网址=ADDRESS)
+    fill(page, 二维码网址=PUBLIC_URL)
     press(page, "保存")
 
 
@@ -116,6 +122,11 @@ def load_products(page, sheet):
 def load_bills(page, sheet):
     step(page, "bills", "上传物料清单")
     choose_file(page, sheet)
+    pick(
+        page,
+        {"父项（产品或系列）": "整灯", "子项（物料）": "零件", "单件用量": "每台用", "单位": "计量", "损耗率": "报废"},
+    )
+    press(page, "保存并预览")  # every item is a new one
     press(page, "确认加载")
     press(page.locator("header"), "设置")
     press(page.locator("main"), "物料与能源")
@@ -125,46 +136,70 @@ def load_bills(page, sheet):
     press(page, "保存")
 
 
-def set_factors(page, folder):
+def set_factors(page):
     step(page, "factors", "设置排放因子")
-    rows = [(NAMES[item], value, f"kgCO2e/{unit}", "示例数值") for item, (value, unit) in FACTORS.items()]
-    choose_file(page, save(folder / "f.xlsx", ["item", "value", "unit", "source"], rows))
-    press(page, "确认加载")
+    for item, entry in (("电网电力", "elec-cf-avg-2024"), ("货车", "freight-truck-diesel-18t-cn")):
+        press(page.locator(f"[data-item={item}]"), "设置因子")
+        press(page.locator(f"[data-entry={entry}]"), "选用")
+        fill(page, 时间代表性="5 · 超出 4 年以上", 技术代表性="1 · 完全相同", 地理代表性="1 · 在数据集有效的国家")
+        press(page, "预览")
+        press(page, "确认保存")
+    for item, value in her_sheets.EXAMPLE_FIGURES.items():
+        press(page.locator(f"[data-item={item}]"), "设置因子")
+        if item == "灯珠":
+            expect(page.locator("#nothing")).to_contain_text("因子库中没有“灯珠”")
+        fill(page, 因子值=value, 来源="示例数值")
+        if item == "铝壳":  # she has the figure for a tonne
+            fill(page, 因子值=1000 * value)
+            press(page, "预览")
+            expect(page.locator("#doubts")).to_contain_text("请核对小数点和单位")
+            press(page, "返回修改")
+            fill(page, 单位="kgCO2e/t")
+        press(page, "预览")
+        press(page, "确认保存")
+    expect(page.get_by_role("status")).to_contain_text("尚缺因子的项目：0 个")
 
 
-def load_year(page, folder):
-    step(page, "data", "添加工序")
-    fill(page, 编号="总装线", 分配依据="数量")
-    press(page, "保存")
+def load_year(page, sheet):
     step(page, "data", "上传数据")
-    choose_file(page, year_sheet(folder, "MWh"))
+    choose_file(page, sheet)
+    pick(page, {"日期或月份": "统计期", "产品": "灯具", "数量": "完工台数"}, {"数据类别": "产量", "单位": "件"})
+    match(page, her_sheets.OLD_NAME, "=L07")
+    press(page, "确认导入")
+    pick(
+        page,
+        {"日期或月份": "账期", "工序": "用电部门", "数量": "抄见(kWh)"},
+        {"数据类别": "能耗", "能源或物料": "电网电力"},
+    )
+    match(page, "总装车间", "new:count")
     press(page, "确认导入")
 
-    # The electricity was in kWh.
+
+def correct_year(page, sheet):
+    """Both sheets are recognised, so she picks nothing again."""
     step(page, "data", "上传数据")
-    press(page, "导入记录")
-    page.get_by_text("撤销", exact=True).click()
-    press(page, "撤销第 1 次导入")
-    page.goto("/guide")
-    expect(page.locator("#data")).to_contain_text("没有产量数据")
-    step(page, "data", "上传数据")
-    choose_file(page, year_sheet(folder, "kWh"))
-    press(page, "确认导入")
+    choose_file(page, sheet)
+    expect(page.locator("[data-count=duplicates]")).to_have_text("480")
+    press(page, "下一张工作表")
+    expect(page.locator("#question tbody tr")).to_have_count(1)
+    press(page, "替换先前的行")
+    press(page, "替换并导入")
 
 
-def test_from_the_printed_link_to_a_label_and_a_report(database, address, page, tmp_path):
-    make_account_and_plant(page, setup_link(database, address))
-    load_products(page, models_sheet(tmp_path))
-    load_bills(page, bills_sheet(tmp_path))
-    set_factors(page, tmp_path)
-    load_year(page, tmp_path)
+def test_from_the_printed_link_to_a_label_and_a_report(database, printed_link, page, tmp_path):
+    make_account_and_plant(page, printed_link)
+    load_products(page, her_sheets.models(tmp_path))
+    load_bills(page, her_sheets.bills(tmp_path))
+    set_factors(page)
+    load_year(page, her_sheets.year(tmp_path, slipped=True))
+    correct_year(page, her_sheets.year(tmp_path))
     step(page, "checklist", "打开检查清单")
     press(page, "为 40 个产品发布声明")
     expect(page.get_by_role("status")).to_contain_text("已为 40 个产品发布声明")
     with database.snapshot() as conn:
         declared = {one.product: one.value for one in declarations.states(conn, "main")}
-    assert declared == pytest.approx({name: by_hand(*model) for name, model in MODELS.items()})
-    value = f"{by_hand(*MODELS['L07']):.4g}"
+    assert declared == pytest.approx({name: her_sheets.worked_out(name) for name in MODELS})
+    value = f"{her_sheets.worked_out('L07'):.4g}"
 
     press(page.locator("#products"), "面板灯 L07")
     press(page.locator("main"), "报告")
@@ -179,9 +214,9 @@ def test_from_the_printed_link_to_a_label_and_a_report(database, address, page, 
     with page.expect_download() as label:
         press(page, "签发并打印")
     [link] = scanned(Image.open(label.value.path()))
-    assert link.startswith(f"{ADDRESS}/")
+    assert link.startswith(f"{PUBLIC_URL}/")
     page.goto("/guide")
     expect(page.locator("[data-done=true]")).to_have_count(7)
-    page.goto(f"{link.removeprefix(ADDRESS)}?lang=zh")
+    page.goto(f"{link.removeprefix(PUBLIC_URL)}?lang=zh")
     expect(page.locator("h1")).to_have_text("有效")
     expect(page.locator("body")).to_contain_text(re.compile(f"(?=.*L07-0001)(?=.*{re.escape(value)})", re.DOTALL))
