@@ -13,6 +13,7 @@ from carbonline.models.days import midnight
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal
 from carbonline.service.demo.examples import PLANT_IDS, read_example
+from carbonline.service.demo.sheets import import_and_undo
 from carbonline.service.demo.simulation import Fields, Simulation
 from carbonline.store import books
 from carbonline.store.database import Database
@@ -37,6 +38,8 @@ def seed(
             bills.load(conn, plant_id, example.bills, ACTOR)
         simulation = simulations[plant_id] = Simulation(example, now)
         store_events(database, simulation.history())
+        if plant_id == "solar":
+            import_and_undo(database, plant_id, product="M600", day=now.date() - timedelta(3), actor=ACTOR)
         with database.connection() as conn:
             books.analyse(conn)
         _declare(database, simulation)
