@@ -10,7 +10,7 @@ from carbonline.streams.files.grid import Row
 from carbonline.streams.files.headers import Layout
 from carbonline.streams.files.notes import Notes
 from carbonline.streams.files.numbers import roughly
-from carbonline.streams.files.samples import Sample
+from carbonline.streams.files.samples import DATED, Sample
 from carbonline.streams.files.senses import are_bands
 from carbonline.streams.files.subtotals import Subtotals
 from carbonline.streams.files.time_columns import DATES
@@ -51,6 +51,7 @@ class Continuations:
         owners = (layout.columns.get(name) for name in ("type", "product", "process", "supplier", "meter"))
         self._heads = [column for column in {*heads, layout.document} - own if column is not None]
         self._all = [column for column in {*self._dates, *owners, *self._heads} - own if column is not None]
+        self._other_dates = [column for column in layout.unused if sample.content(column) in DATED]
         self._first: Row | None = None
         self._dated: deque[Row] = deque(maxlen=_LONGEST_GROUP)
 
@@ -69,7 +70,8 @@ class Continuations:
             return row
         if row.cell(layout.document) not in ("", first.cell(layout.document)):
             return row
-        if layout.document is None and row.cell(layout.columns.get("type")) != "":
+        # A type or another date of its own makes it a record, such as an order that is not finished.
+        if layout.document is None and any(row.cell(c) != "" for c in (layout.columns.get("type"), *self._other_dates)):
             return row
         is_their_sum = bool(self._summed_by(row))
         self._dated.clear()

@@ -25,6 +25,9 @@ _SUMMARY = Text(
     "are laid out differently, and one may sum up another. Which are to be read?",
     "的格式不同，其中可能有汇总表。应读取哪些？",
 )
+_COPIES = Text(
+    "have the same rows, so one may be a copy. Which are to be read?", "含有相同的行，其中可能有副本。应读取哪些？"
+)
 
 
 class Part(NamedTuple):
@@ -61,6 +64,8 @@ class EventFile:
         shapes = {any(map(table.layout.role, table.layout.used)) for table in tables if not sheet_type(table.grid)}
         if len(shapes) > 1 and not style.sheets:
             raise _which_sheets(tables, _SUMMARY)
+        if len(tables) > 1 and not style.sheets and _share_their_rows(tables):
+            raise _which_sheets(tables, _COPIES)
         for table in tables:
             with in_sheet(table.grid):
                 self._tables.append(EventTable(table, context, stack))
@@ -109,6 +114,17 @@ class EventFile:
                 self.rows_read = before + table.rows_read
                 yield record
             self.rows_read = before = before + table.table.count
+
+
+def _share_their_rows(tables: list[Table]) -> bool:
+    """Whether most of a sheet's first rows, and at least three, are among an earlier sheet's."""
+    earlier: set[object] = set()
+    for table in tables:
+        rows = {(sheet_type(table.grid), *row.cells) for row in table.sample_of(table.layout).rows}
+        if len(rows & earlier) > max(len(rows) // 2, 2):
+            return True
+        earlier |= rows
+    return False
 
 
 def _which_sheets(tables: list[Table], doubt: Text) -> Question:

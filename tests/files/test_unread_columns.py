@@ -1,8 +1,10 @@
 """Layouts in which a title, a header or a column that is not read changes what the amounts mean."""
 
+import io
 from decimal import Decimal
 
 import pytest
+import xlsxwriter
 
 from carbonline.models.text import Refusal
 from tests.files.sheets import line, spans
@@ -135,3 +137,22 @@ def test_a_slip_s_head_may_have_a_row_of_its_own(sheet):
 def test_a_remark_that_is_also_a_figure_s_name_is_no_reason_to_ask(sheet):
     content = "date,item,qty,Cost centre\n2025-03-03,glass,9,Assembly\n2025-03-04,glass,2,Sales\n"
     assert sheet.whole(content, mapping=IN_KG).column("quantity") == [9, 2]
+
+
+def test_an_unfinished_order_does_not_take_the_date_above(sheet):
+    content = "Released,Finished,product,quantity\n2025-03-01,2025-03-03,M1,9\n2025-04-02,,M1,2\n"
+    found = sheet.read(content, mapping=OUTPUT, time_column="Finished")
+    assert (found.column("quantity"), len(found.problems)) == ([9], 1)
+
+
+@pytest.mark.parametrize(("month", "is_a_copy"), [(3, True), (4, False)])
+def test_a_copied_sheet_does_not_count_twice(sheet, month, is_a_copy):
+    book = io.BytesIO()
+    with xlsxwriter.Workbook(book) as workbook:
+        for own_month in (3, month):
+            page = workbook.add_worksheet()
+            page.write_row(0, 0, ["date", "item", "quantity"])
+            for day in (1, 2, 3):
+                page.write_row(day, 0, [f"2025-{own_month:02}-{day:02}", "glass", day])
+    found = (sheet.answered if is_a_copy else sheet.whole)(book.getvalue(), mapping=IN_KG)
+    assert sum(found.column("quantity")) == (6 if is_a_copy else 12)
