@@ -26,6 +26,7 @@ from tests.support.waiting import eventually
 MOST_SHARE = 0.1
 ON_A_BUS = 25
 MINUTES = 2
+ONCE = True
 
 
 def simulated_polls(stack, count):
