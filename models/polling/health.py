@@ -1,6 +1,7 @@
 """Whether each polled meter is being read."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
@@ -64,3 +65,18 @@ def _no_collector(name: str | None) -> Text:
         f"{collector.en} does not report on it. Check that it runs, and that it reaches this server.",
         f"{collector.zh}没有上报此表。请检查其是否在运行，以及能否连接本服务器。",
     )
+
+
+def copied_polls(plant: Plant) -> Iterator[Text]:
+    """Meters that read the very same value, as when a table was copied and its address not changed."""
+    readers = defaultdict(list)
+    for name, meter in polled_meters(plant).items():
+        poll = meter.poll
+        item = (poll.table, poll.first_register) if poll.protocol == "modbus" else meter.data_id.upper()
+        readers[poll.collector, poll.address, poll.device, item].append(name)
+    for first, *others in readers.values():
+        for other in others:
+            yield Text(
+                f"{other} reads the same value as {first}, so that use is booked twice. Check its device and register.",
+                f"{other} 与 {first} 读取的是同一个数值，用量会被重复计入。请核对表地址和寄存器地址。",
+            )

@@ -76,7 +76,10 @@ def show_round(assignment: Assignment, done: Round, *, as_json: bool) -> None:
         meters = [{"meter": one.meter, "time": one.time, "value": one.value, "problem": one.problem} for one in results]
         print_json({**asdict(done.tally), "unsent": done.unsent, "meters": meters})
     else:
-        rows = [(one.meter, _plain(one.value), assignment.meters[one.meter].unit) for one in results]
+        rows = [
+            (one.meter, "–" if one.value is None else _plain(one.value), assignment.meters[one.meter].unit)
+            for one in results
+        ]
         print_table([Text("Meter", "计量表"), Text("Reading", "读数"), Text("Unit", "单位")], rows, numeric=[1])
     for problem in [*failures, *filter(None, [done.unsent])]:
         complain(problem)
@@ -86,4 +89,4 @@ def show_round(assignment: Assignment, done: Round, *, as_json: bool) -> None:
 def _plain(number: Decimal | None) -> Text | str:
     if number is None:
         return _NO_VALUE
-    return f"{number.normalize():f}" if -9 < number.adjusted() < 20 or not number else f"{number:.3e}"
+    return f"{number.normalize():f}" if -9 < number.adjusted() < 16 or not number else f"{number:.3e}"

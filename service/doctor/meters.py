@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from itertools import groupby
+from itertools import groupby, islice
 
 from carbonline.models.plant import Plant
+from carbonline.models.polling.health import copied_polls
 from carbonline.models.text import Text
 from carbonline.service.doctor.check import Check
 from carbonline.store.database import Connection
@@ -25,3 +26,4 @@ def examine(conn: Connection, plant: Plant) -> Iterator[Check]:
         named = ", ".join(names[:_MOST_NAMED]) + (f" (+{len(names) - _MOST_NAMED})" if names[_MOST_NAMED:] else "")
         if problem:
             yield Check("meter", "warning" if state == "unfinished" else "failed", problem, named)
+    yield from (Check("meter", "warning", said) for said in islice(copied_polls(plant), _MOST_NAMED))

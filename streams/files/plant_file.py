@@ -3,12 +3,14 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from unicodedata import normalize
 
 from carbonline.models.factors import Factor
 from carbonline.models.plant import Plant, parse_plant
+from carbonline.models.polling.health import copied_polls
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.streams.files import limits
 from carbonline.streams.files.factor_table import FactorTable, read_factors
@@ -185,6 +187,7 @@ def _advice(plant: Plant) -> Iterator[Text]:
             f"Advice: set interval_minutes for {names}. Without it, a gap or a silent meter goes unnoticed.",
             f"建议：为 {names} 设置 interval_minutes，否则无法发现数据缺口或计量表中断。",
         )
+    yield from islice(copied_polls(plant), 10)
 
 
 def _some(names: list[str]) -> str:

@@ -57,7 +57,7 @@ def test_once_stores_what_was_read_and_tells_what_was_not(cli, database):
 
 
 def test_doctor_names_the_meters_that_are_not_read(cli, database):
-    plant = set_up(database, plant_with(E1=modbus(1), E2=modbus(1), E3=modbus(1)).replace("public_url", "#"))
+    plant = set_up(database, plant_with(E1=modbus(1), E2=modbus(1), E3=modbus(1, device=2)).replace("public_url", "#"))
     now, silent = datetime.now(UTC), Problem(en="No reply.", zh="没有应答。")
 
     def tell(meter, seconds, problem=None):
@@ -69,6 +69,7 @@ def test_doctor_names_the_meters_that_are_not_read(cli, database):
         tell(meter, 0, silent)
     found = [(c["status"], c["name"], c["said"]["en"]) for c in cli("doctor", "--json", status=1).json["checks"]]
     assert {("ok", None, "1 of 3 are being read."), ("failed", "E2, E3", "No reply.")} < set(found)
+    assert [said[:30] for _, _, said in found if "booked twice" in said] == ["E2 reads the same value as E1,"]
     with database.connection() as conn:
         assert {one.state for one in receiving.health(conn, plant, now + timedelta(minutes=6))} == {"unattended"}
 
