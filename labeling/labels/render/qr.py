@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from math import ceil, floor
 
-import qrcode
-
+from carbonline.labeling.labels.render.qr_masks import symbol_of
 from carbonline.labeling.labels.render.shapes import MM_PER_INCH, Area, Code
 from carbonline.models.text import Refusal, Text
 
@@ -16,10 +15,7 @@ SMALLEST_MODULE_MM = 0.33
 
 @lru_cache(maxsize=8)
 def _modules(url: str) -> tuple[bytes, ...]:
-    symbol = qrcode.QRCode(error_correction=qrcode.ERROR_CORRECT_M, border=0)
-    # As one segment, so that the symbol's size follows from the link's length alone.
-    symbol.add_data(url, optimize=0)
-    return tuple(bytes(map(bool, row)) for row in symbol.get_matrix())
+    return tuple(row.tobytes() for row in symbol_of(url))
 
 
 def place(url: str, area: Area, dpi: int) -> Code:
