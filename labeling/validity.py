@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from carbonline.labeling import clock, pauses
 from carbonline.labeling.exchange import upstream
 from carbonline.labeling.footprints import today
+from carbonline.labeling.verdicts import verdict_on
 from carbonline.models.alerts import Finding
 from carbonline.models.declaration import Declaration, End, Standing
 from carbonline.models.events import Change
@@ -16,7 +17,7 @@ from carbonline.models.periods import Period, window
 from carbonline.models.plant import Plant
 from carbonline.models.review.silence import silent_sources
 from carbonline.models.text import Refusal, Text
-from carbonline.models.validity import Look, ReportedChange, Situation, assess
+from carbonline.models.validity import Look, ReportedChange, Situation
 from carbonline.models.validity.announcement import alert_of
 from carbonline.store import (
     alerts,
@@ -136,7 +137,7 @@ def look_at(
             Text(f"{day} is over ten years ahead. Choose a nearer day.", f"{day} 在十年之后，请选择较近的日期。")
         )
     situation = situation_of(conn, plant, standing.declaration, day, now, supposed=supposed)
-    return _with_upstream(conn, assess(standing.declaration, situation, day, standing.end))
+    return _with_upstream(conn, verdict_on(standing.declaration, situation, day, standing.end))
 
 
 def _with_upstream(conn: Connection, found: Look) -> Look:
@@ -214,7 +215,7 @@ def _judge(
     """A clock that is behind neither gets back before a recorded end nor dates a label."""
     declaration, end = standing.declaration, standing.end
     day = max(today(plant, now), declaration.issued_on if wrong_clock else date.min, end.since if end else date.min)
-    found = assess(declaration, situation_of(conn, plant, declaration, day, now, loaded=loaded), day, end)
+    found = verdict_on(declaration, situation_of(conn, plant, declaration, day, now, loaded=loaded), day, end)
     return replace(found, pauses=(wrong_clock, *found.pauses)) if wrong_clock and not found.end else found
 
 

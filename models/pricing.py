@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from carbonline.models.days import DAY
@@ -61,6 +62,8 @@ class FactorBook:
         self.versions = dict(factors) if isinstance(factors, Mapping) else dict(enumerate(factors, 1))
         self.gwp, self.aliases = gwp or {}, aliases or {}
         self._rows: dict[str, list[tuple[int, Factor]]] = defaultdict(list)
+        self._prices: dict[tuple[Need, date], Price | None] = {}
+        self._changes: dict[str, Sequence[date]] = {}
         for version, factor in sorted(self.versions.items(), key=lambda row: (row[1].valid_from or date.min, row[0])):
             self._rows[self._own_name(factor.item)].append((version, factor))
 
@@ -77,6 +80,11 @@ class FactorBook:
 
     def at(self, need: Need, day: date) -> Price | None:
         """The supplier's own factor if one is in force, else the item's general one."""
+        if (need, day) not in self._prices:
+            self._prices[need, day] = self._look_up(need, day)
+        return self._prices[need, day]
+
+    def _look_up(self, need: Need, day: date) -> Price | None:
         if need.is_gas and (gwp := gwp_of(need.item, self.gwp)) is not None:
             return Price(gwp, None, {})
         own = self._in_any_unit(need, need.supplier, day) if need.supplier else None
@@ -108,12 +116,35 @@ class FactorBook:
         return Price(sum(f.value * weight for f, weight in weighted), recycled if has_recycled else None, rows)
 
     def changes(self, item: str) -> Sequence[date]:
-        factors = [factor for _, factor in self.rows(item)]
-        lapses = {f.valid_until + DAY for f in factors if f.valid_until and f.valid_until < date.max}
-        return sorted({f.valid_from for f in factors if f.valid_from} | lapses)
+        if item not in self._changes:
+            factors = [factor for _, factor in self.rows(item)]
+            lapses = {f.valid_until + DAY for f in factors if f.valid_until and f.valid_until < date.max}
+            self._changes[item] = sorted({f.valid_from for f in factors if f.valid_from} | lapses)
+        return self._changes[item]
 
     def group(self, item: str) -> str | None:
         return next((factor.group for _, factor in reversed(self.rows(item)) if factor.group), None)
+
+
+class _Versions(tuple[Factor, ...]):
+    """Hashed by identity, which is quick, and enough as a plant's versions are parsed once."""
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(id, self)))
+
+
+def shared_book(
+    factors: Sequence[Factor], gwp: Mapping[str, float] | None, aliases: Mapping[str, str], day: date
+) -> FactorBook:
+    """One book for all the products that are judged on a day, so that each price is looked up once."""
+    return _shared_book(_Versions(factors), tuple((gwp or {}).items()), tuple(aliases.items()), day)
+
+
+@lru_cache(maxsize=8)
+def _shared_book(
+    factors: _Versions, gwp: tuple[tuple[str, float], ...], aliases: tuple[tuple[str, str], ...], _day: date
+) -> FactorBook:
+    return FactorBook(factors, dict(gwp), dict(aliases))
 
 
 class FixedPrices:

@@ -1,6 +1,7 @@
 """Run the background jobs. Any number of processes may run them at once."""
 
 import logging
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -24,6 +25,8 @@ def background_jobs(
 ) -> Iterator[None]:
     """A job that fails has met a bug. `on_failure` then ends the process, which must not go on half working."""
     stop, failed = Event(), []
+    # A label makes some thirty queries, and after each would wait up to Python's usual 5 ms for a job's arithmetic.
+    sys.setswitchinterval(0.001)
 
     def guarded(name: str, run: Job) -> None:
         try:

@@ -5,6 +5,7 @@ from datetime import date
 from carbonline.models.days import DAY, midnight
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
+from carbonline.store import stamps
 from carbonline.store.database import Connection, Statements
 
 _SQL = Statements("clock")
@@ -12,8 +13,12 @@ _SQL = Statements("clock")
 
 def output_days(conn: Connection, plant: Plant, period: Period, most: int) -> list[date]:
     """The first days of the period on which any product has output."""
-    values = {"plant": plant.id, "products": list(plant.products), "first": period.start, "last": period.end}
-    return [day for (day,) in conn.execute(_SQL.output_days, values | {"most": most})]
+
+    def read() -> list[date]:
+        values = {"plant": plant.id, "first": period.start, "last": period.end, "most": most}
+        return [day for (day,) in conn.execute(_SQL.output_days, values | {"products": list(plant.products)})]
+
+    return list(stamps.remembered(conn, plant.id, period, ("output days", most, tuple(plant.products)), read))
 
 
 def any_booking(conn: Connection, plant: Plant, period: Period) -> bool:

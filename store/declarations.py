@@ -15,10 +15,11 @@ from carbonline.models.text import NotFound, Text, shown
 from carbonline.models.validity import Look
 from carbonline.store import audit, checks
 from carbonline.store.database import Connection, Statements, scalar
+from carbonline.store.recent import Recent
 
 _SQL = Statements("declarations")
-_MOST_CACHED = 1000
-_parsed: dict[tuple[str, str], Declaration] = {}
+# Counted in the lines of their results, of which each takes about a kilobyte.
+_parsed: Recent[Declaration] = Recent(30_000)
 
 
 class State(NamedTuple):
@@ -99,10 +100,9 @@ def find(conn: Connection, declaration_id: str) -> Standing | None:
     _, written, successor, end, recorded_at = row
     declaration = _parsed.get((declaration_id, written))
     if declaration is None:
-        if len(_parsed) >= _MOST_CACHED:
-            _parsed.clear()
         content = scalar(conn.execute(_SQL.content, [declaration_id]))
-        declaration = _parsed[declaration_id, written] = _declarations().validate_json(content)
+        declaration = _declarations().validate_json(content)
+        _parsed.keep((declaration_id, written), declaration, size=len(declaration.result.lines) + 20)
     return Standing(declaration, _ends().validate_python(end) if end else None, recorded_at, successor)
 
 

@@ -34,6 +34,15 @@ def add_due(conn: Connection, plant_id: str, products: Collection[str], since: d
         conn.execute(_SQL.add_due, [plant_id, column(products), since])
 
 
+def add_second_turn(conn: Connection, plant_id: str, product: str, since: date) -> None:
+    """At the end of the queue, for the history that its first turn left."""
+    conn.execute(_SQL.add_second_turn, [plant_id, product, since])
+
+
+def has_second_turn(conn: Connection, plant_id: str, product: str) -> bool:
+    return conn.execute(_SQL.second_turn, [plant_id, product]).rowcount > 0
+
+
 def oldest_due(conn: Connection) -> list[tuple[str, str]]:
     return list(dict.fromkeys(conn.execute(_SQL.oldest_due)))
 

@@ -11,6 +11,7 @@ log = logging.getLogger(__name__)
 
 _LONGEST_WAIT_S = 10.0
 _LONGEST_REST_S = 1.0
+_BUSY_SHARE, _WATCHED_S = 0.25, 0.5
 
 
 def repeat(name: str, step: Callable[[], object], stop: Event, pause_s: float) -> None:
@@ -30,15 +31,31 @@ def repeat(name: str, step: Callable[[], object], stop: Event, pause_s: float) -
 
 
 def sparing(step: Callable[[], object], stop: Event, share: float) -> Callable[[], object]:
-    """Rest after each step, so that it takes about this share of the time and leaves the rest to ingest."""
+    """While the process has other work, such as ingest, rest after each step so as to take about this share of time."""
+    others = _OtherThreads()
 
     def paced() -> object:
         started = time.monotonic()
         busy = step()
-        stop.wait(min((time.monotonic() - started) * (1 / share - 1), _LONGEST_REST_S))
+        if others.are_busy():
+            stop.wait(min((time.monotonic() - started) * (1 / share - 1), _LONGEST_REST_S))
         return busy
 
     return paced
+
+
+class _OtherThreads:
+    """How much of a core the rest of the process has used lately, as seen from one thread."""
+
+    def __init__(self) -> None:
+        self._at, self._used_s, self._are_busy = time.monotonic(), time.process_time() - time.thread_time(), True
+
+    def are_busy(self) -> bool:
+        at, used_s = time.monotonic(), time.process_time() - time.thread_time()
+        if at - self._at >= _WATCHED_S:
+            self._are_busy = used_s - self._used_s > _BUSY_SHARE * (at - self._at)
+            self._at, self._used_s = at, used_s
+        return self._are_busy
 
 
 def now_and_then(step: Callable[[], object], pause_s: float) -> Callable[[], None]:

@@ -1,9 +1,9 @@
 """Splitting what is booked on a process over the output of each calendar month."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,31 +62,42 @@ class Pool:
         # Without the rows, which keep this pool: a cycle would hold their arrays until a full collection.
         self._days = Books(plant, books.span, {})
         self.basis, listed = plant.processes[process].allocate_by, set(plant.processes[process].products)
-        self.pieces: dict[str, Days] = defaultdict(self._days.zeros)
-        hours: dict[str, Days] = defaultdict(books.zeros)
+        made: dict[str, Days] = {}
+        hours: dict[str, Days] = {}
         for name in (*plant.products, *plant.parts):
             for account, days in books.owned_by("product", name).items():
                 if account.flow in ("output", "hours") and (name in listed if listed else account.process == process):
-                    if account.flow == "hours":
-                        hours[name] += days
-                    else:
-                        self.pieces[name] += days * (plant.maker(name).pieces_per(account.unit) or 0)
+                    sums, size = (
+                        (hours, 1) if account.flow == "hours" else (made, plant.maker(name).pieces_per(account.unit))
+                    )
+                    sums[name] = sums[name] + _times(days, size) if name in sums else _times(days, size)
+        zeros = books.zeros()
+        self.pieces = {name: made.get(name, zeros) for name in (*made, *hours)}
         self.weights: dict[str, Days] = {}
-        self.lacking: dict[str, Days] = {}
-        for name in dict.fromkeys([*self.pieces, *hours]):
-            pieces = self.pieces[name]
+        self.lacking: dict[str, Days] = {}  # the output whose basis is unknown, of the makers that have any
+        for name, pieces in self.pieces.items():
             if self.basis == "hours":
-                self.weights[name] = hours[name]
-                self.lacking[name] = np.maximum(pieces, 0) * (books.by_month(hours[name]) == 0)
+                self.weights[name] = hours.get(name, zeros)
+                lacking = np.maximum(pieces, 0) * (books.by_month(self.weights[name]) == 0)
             else:
                 per_piece = _per_piece(plant.maker(name), self.basis)
-                self.weights[name] = pieces * per_piece
-                self.lacking[name] = pieces * (per_piece == 0)
-        self._by_basis = _Sums(self.weights, partial(_on_basis, books.zeros(), self.weights, self.pieces, self.lacking))
+                self.weights[name], lacking = _times(pieces, per_piece), zeros if per_piece else pieces
+            if lacking is not zeros and lacking.any():
+                self.lacking[name] = lacking
+        self.memo: dict[Hashable, Any] = {}  # whatever else follows from its output and the plant alone
+        self._by_basis = _Sums(self.weights, partial(_on_basis, zeros, self.weights, self.pieces, self.lacking))
         self._by_bills: dict[Input, _Sums] = {}
 
     def __contains__(self, product: str) -> bool:
         return product in self.weights
+
+    @cached_property
+    def all_pieces(self) -> Days:
+        return sum(self.pieces.values(), self._days.zeros())
+
+    @cached_property
+    def all_weight(self) -> Days:
+        return sum(self.weights.values(), self._days.zeros())
 
     @cached_property
     def listed(self) -> dict[Input, list[str]]:
@@ -132,6 +143,11 @@ class Pool:
         return [f"{product}.{key}" for product, days in self.lacking.items() if days[cut].any()]
 
 
+def _times(days: Days, size: float | None) -> Days:
+    """No copy where none is needed, as a line may have thousands of makers."""
+    return days if size == 1 else days * (size or 0)
+
+
 def _on_basis(zeros: Days, weights: _ByMaker, pieces: _ByMaker, lacking: _ByMaker, maker: str) -> Days:
     """Days of output are counted in whole numbers, so that "nobody else" is exact."""
     made = pieces.get(maker, zeros)
@@ -141,7 +157,7 @@ def _on_basis(zeros: Days, weights: _ByMaker, pieces: _ByMaker, lacking: _ByMake
 def _on_bill(books: Books, pieces: _ByMaker, key: Input, unit: str, maker: str) -> Days:
     """What a maker's bill calls for, and the part of it for which bookings count."""
     called_for = np.zeros((2, books.span.length))
-    for days, line in books.spells(maker, key) if maker in pieces else ():
+    for days, line in books.bill_periods(maker, key) if maker in pieces else ():
         # Lines for one item whose units do not convert are refused when they are loaded.
         size = books.plant.size_of(key[1], line.base_unit, unit) or 1
         called_for[: 1 if line.always else 2, days] = pieces[maker][days] * line.gross * size
@@ -184,6 +200,12 @@ def pool_of(books: Books, process: str) -> Pool:
         books.memo["pool", process] = Pool(books, process)
     pool: Pool = books.memo["pool", process]
     return pool
+
+
+def share_pools(books: Books, output: Books, processes: Iterable[str]) -> Books:
+    """Let `books` use the pools of `output`, which holds all that these processes are split by."""
+    books.memo.update({("pool", process): pool_of(output, process) for process in processes})
+    return books
 
 
 def month_edges(books: Books, starts: Indices, stops: Indices) -> Indices:

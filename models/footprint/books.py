@@ -1,5 +1,6 @@
 """The ledger in the shape that the arithmetic reads: one array of days for each kind of line."""
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from carbonline.models.days import DAY
 from carbonline.models.ledger import METERED, Entry, FlowKind, OwnerKind
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
@@ -52,6 +54,8 @@ class Books:
     # What a what-if did to the rows, and so must do to the use that is calculated from bills.
     supposed: tuple[Callable[[Mapping[Account, Days]], Rows], ...] = ()
     memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # shared by the products of a line
+    # The books that `with_rows` made these from, and the rows that it put in.
+    _origin: "tuple[Books, Mapping[Account, Days]] | None" = field(default=None, init=False, repr=False)
 
     @classmethod
     def of(cls, plant: Plant, span: Period, entries: Iterable[Entry]) -> "Books":
@@ -74,11 +78,29 @@ class Books:
 
     @cached_property
     def _by_owner(self) -> dict[tuple[str, str], Rows]:
+        known, new = (self._origin[0]._by_owner, self._origin[1]) if self._origin else ({}, self.rows)
+        beside = (known.get(owner, ()) for owner in {account[:2] for account in new}) if known else ()
         owners: dict[tuple[str, str], Rows] = defaultdict(dict)
         # Sorted, so that float sums do not depend on the order in which rows were read.
-        for account in sorted(self.rows):
+        for account in sorted(set(new).union(*beside)):
             owners[account.owner_kind, account.owner][account] = self.rows[account]
-        return dict(owners)
+        return {**known, **owners}
+
+    def with_rows(self, rows: Mapping[Account, Days], *, booked_from: FirstMonths | None) -> "Books":
+        """With some rows added or replaced, at a cost that hardly grows with the number of the others."""
+        changed = replace(self, rows={**self.rows, **rows}, booked_from=booked_from)
+        object.__setattr__(changed, "_origin", (self, rows))
+        return changed
+
+    @cached_property
+    def digest(self) -> bytes:
+        """Of the span and the rows. Books that differ in them have different digests."""
+        known, new = (self._origin[0].digest, self._origin[1]) if self._origin else (b"", self.rows)
+        accounts = sorted(new)
+        digest = hashlib.sha256(known + repr((self.span, list(map(tuple, accounts)))).encode())
+        for account in accounts:
+            digest.update(np.ascontiguousarray(new[account]).data)
+        return digest.digest()
 
     @cached_property
     def first_months(self) -> FirstMonths:
@@ -91,7 +113,7 @@ class Books:
         """Where the month of an input's first booking begins. The end of the span if it has none."""
         return self.index(self.first_months.get((kind, owner, key), date.max))
 
-    def spells(self, maker: str, key: Input) -> Iterator[tuple[slice, BillLine]]:
+    def bill_periods(self, maker: str, key: Input) -> Iterator[tuple[slice, BillLine]]:
         """The days on which each version of a bill's line is in force."""
         for start, stop, line in self.plant.bills.of(maker).get(key, ()):
             if (first := self.index(start)) < (last := self.index(stop)):
@@ -102,16 +124,21 @@ class Books:
 
     def index(self, day: date) -> int:
         """The position of a day. One outside the span falls on its edge."""
-        return min(max((day - self.span.start).days, 0), self.span.length)
+        position = (day - self.span.start).days
+        return 0 if position < 0 else position if position < self._length else self._length
+
+    @cached_property
+    def _length(self) -> int:
+        return self.span.length
 
     def day(self, index: int) -> date:
         return self.span.start + timedelta(index)
 
     def cut(self, period: Period) -> slice:
-        return slice(self.index(period.start), self.index(period.end + timedelta(1)))
+        return slice(self.index(period.start), self.index(period.end + DAY))
 
     def zeros(self) -> Days:
-        return np.zeros(self.span.length)
+        return np.zeros(self._length)
 
     @cached_property
     def month_edges(self) -> Indices:

@@ -3,6 +3,7 @@
 value = Σ quantity × allocated share × factor ÷ functional units made (or shipped, for distribution)
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import fsum
 
@@ -41,7 +42,12 @@ def _result(sheet: Sheet) -> Footprint:
     for stage in inventory.required:
         if stage not in filled:
             sheet.lacks(gaps.empty_stage(stage))
-    stages = {stage: fsum(line.value for line in lines if line.stage == stage) for stage in inventory.stages}
+    by_stage: dict[str, list[float]] = defaultdict(list)
+    by_group: dict[str, list[float]] = defaultdict(list)
+    for line in lines:
+        by_stage[line.stage].append(line_value := line.value)
+        by_group[line.group].append(line_value)
+    stages = {stage: fsum(by_stage[stage]) for stage in inventory.stages}
     value = fsum(stages.values()) if sheet.units > 0 else None
     made_on = np.flatnonzero(inventory.units[sheet.cut] > 0)
     meters = [name for name, meter in books.plant.meters.items() if meter.owner in sheet.owners]
@@ -60,7 +66,7 @@ def _result(sheet: Sheet) -> Footprint:
         lines=tuple(lines),
         factors=dict(sorted(sheet.factors.items())),
         unallocated=tuple(Unallocated(p, item, q, unit) for (p, item, unit), q in sheet.unallocated.items()),
-        groups={key: fsum(line.value for line in lines if line.group == key) for key in inventory.rule.groups},
+        groups={key: fsum(by_group[key]) for key in inventory.rule.groups},
         dqr=quality.dqr(lines, sheet.factors),
         primary_share=quality.primary_share(lines, sheet.factors),
         clean_share=quality.clean_share(lines, books.plant),

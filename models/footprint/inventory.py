@@ -233,13 +233,15 @@ class Inventory:
         priced = [(price.value, need) for need in needs if (price := prices.at(need, period.end))]
         return max(priced)[1] if priced else None
 
-    def spells(self, need: Need, prices: Prices, period: Period) -> Iterator[tuple[slice, Price | None]]:
+    def price_periods(self, need: Need, prices: Prices, period: Period) -> Iterator[tuple[slice, Price | None]]:
         """The period cut where the price changes."""
         cut = self.books.cut(period)
         changes: list[date] = [day for day in prices.changes(need.item) if period.start < day <= period.end]
         for start, stop in pairwise([cut.start, *map(self.books.index, changes), cut.stop]):
             if start < stop:
                 yield slice(start, stop), prices.at(need, self.books.day(start))
+
+    spells = price_periods  # its released name
 
 
 def _as_product(part: str, rule: Rule, used_in: Product | None) -> Product:

@@ -83,12 +83,12 @@ class Sheet:
             self.note_use(stream, net(between(days, self.edges[0]) * shares))
             return
         need = inventory.need(stream, self.prices, self.period)
-        for spell, price in inventory.spells(need, self.prices, self.period):
+        for priced_days, price in inventory.price_periods(need, self.prices, self.period):
             if price is None and inventory.may_drop(stream):
                 continue
-            in_spell = self.books.zeros()
-            in_spell[spell] = days[spell]
-            by_month = np.add.reduceat(in_spell, self.edges[0, :-1]).tolist()
+            at_this_price = self.books.zeros()
+            at_this_price[priced_days] = days[priced_days]
+            by_month = np.add.reduceat(at_this_price, self.edges[0, :-1]).tolist()
             divisor = self.shipped if stage == "distribution" and self.shipped > 0 else self.units
             group, supplier = (
                 self._group(stage, account.via if account.flow in TRANSPORT else item),

@@ -105,8 +105,7 @@ def output_of(books: Books, account: Account) -> Days:
         if account.owner not in books.plant.processes:
             return books.zeros()
         pool = pool_of(books, account.owner)
-        is_known = not any(days.any() for days in pool.lacking.values())
-        return sum((pool.weights if is_known else pool.pieces).values(), books.zeros())
+        return pool.all_pieces if pool.lacking else pool.all_weight
     made, maker = books.zeros(), books.plant.maker(account.owner) if books.plant.makes(account.owner) else None
     for other, days in books.owned_by("product", account.owner).items():
         if maker and other.flow == "output":

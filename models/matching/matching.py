@@ -193,7 +193,7 @@ def _with_parts(books: Books, product: str, rule: Rule) -> list[Inventory]:
 
 def _changed(books: Books, rows: Rows, *, keeps_output: bool) -> Books:
     # Moving a booking must not move the month from which bookings count in place of the bill.
-    changed = replace(books, rows={**books.rows, **rows}, booked_from=books.first_months if books.plant.bills else None)
+    changed = books.with_rows(rows, booked_from=books.first_months if books.plant.bills else None)
     if keeps_output:
         changed.memo.update((key, pool) for key, pool in list(books.memo.items()) if key[0] == "pool")
     return changed

@@ -56,7 +56,7 @@ def _makers(books: Books, inventories: Sequence[Inventory], scope: Scope) -> Ite
     """
     cut = books.cut(scope.days)
     for pool in {id(pool): pool for inventory in inventories for pool in inventory.pools.values()}.values():
-        total = sum((days[cut] for days in pool.pieces.values()), np.zeros(scope.days.length))
+        total = pool.all_pieces[cut]
         suspect = outsized(np.maximum(total, 0), scope.reference_cut)
         if suspect.any() or total.min() < 0:
             yield from ((maker, suspect) for maker in pool.pieces)

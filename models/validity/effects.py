@@ -15,7 +15,7 @@ from carbonline.models.declaration import Declaration
 from carbonline.models.footprint import Footprint, Series, footprint, series
 from carbonline.models.matching.scope import Scope
 from carbonline.models.periods import Period
-from carbonline.models.pricing import FactorBook, FixedPrices, Need, Price, Prices
+from carbonline.models.pricing import FactorBook, FixedPrices, Need, Price, Prices, shared_book
 from carbonline.models.rounding import comparable
 from carbonline.models.text import Text
 from carbonline.models.validity.breach import Cause
@@ -57,9 +57,9 @@ class Effects:
     def __init__(self, declaration: Declaration, situation: Situation, day: date) -> None:
         self.declaration, self.books = declaration, situation.books
         plant = self.books.plant
-        self.current = FactorBook.of(plant, situation.factors)
+        self.current = shared_book(situation.factors, plant.gwp, plant.aliases, day)
         self.situation, self.day = situation, day
-        known_then = FactorBook(situation.factors[: declaration.factor_version], declaration.gwp, plant.aliases)
+        known_then = shared_book(situation.factors[: declaration.factor_version], declaration.gwp, plant.aliases, day)
         self.issue = IssuePrices((known_then, declaration.issued_on), (self.current, day))
         self.scale = max(abs(declaration.value), _LEAST_DECLARED)
         # The frozen window as amounts per functional unit, each with the factor that it was declared at.
@@ -69,8 +69,10 @@ class Effects:
         for line in declaration.result.lines:
             key = plant.own_name(line.item), line.flow, line.need
             self._amounts[key] += line.quantity / line.divisor
-            price = as_declared.at(key[2], day)
-            self._declared_factors[key] = price.of(line.flow) if price else line.factor or 0
+            self._declared_factors[key] = line.factor or 0
+        for item, flow, need in self._amounts:
+            if price := as_declared.at(need, day):
+                self._declared_factors[item, flow, need] = price.of(flow)
         self.baseline = self._frozen_by_item(self.issue, day)
         self._baseline_total = fsum(self.baseline.values())
         self._declared = self._frozen_by_item(as_declared, day)
@@ -158,9 +160,9 @@ class Effects:
 
     def movements(self, at_issue: Footprint, rolling: Footprint) -> tuple[Movement, ...]:
         """Largest first. `factors` is all that activity does not explain, so the steps add up exactly."""
+        own_name = self.books.plant.own_name
         declared, fixed, today = (
-            result.by(lambda line: self.books.plant.own_name(line.item))
-            for result in (self.declaration.result, at_issue, rolling)
+            result.by(lambda line: own_name(line.item)) for result in (self.declaration.result, at_issue, rolling)
         )
         moves = []
         for item in sorted({*declared, *today}):

@@ -9,4 +9,4 @@ from carbonline.streams.monitor.refresh import Refresher
 
 
 def run(database: Database, settings: Settings, stop: Event) -> None:
-    repeat("footprints", Refresher(database).step, stop, pause_s=0.25)
+    repeat("footprints", Refresher(database).step, stop, pause_s=0.1)

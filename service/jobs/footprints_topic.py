@@ -15,4 +15,4 @@ def run(database: Database, settings: Settings, stop: Event) -> None:
 
     with open_publisher(settings.kafka) as publisher:
         if publisher is not None:
-            repeat("footprints topic", lambda: publish_changed(database, publisher), stop, pause_s=0.1)
+            repeat("footprints topic", lambda: publish_changed(database, publisher), stop, pause_s=0.05)

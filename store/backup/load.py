@@ -48,9 +48,11 @@ def _load(conn: Connection, reader: Reader) -> Loaded:
     tables, sequences = catalogue(conn)
     wanted = [table for table in header.tables if table in tables]
     _hold_empty(conn, wanted)
+    conn.execute(SQL.set_restoring, ["on"])
     for table, blocks in reader.tables():
         if table in tables:
             _copy(conn, table, header.tables[table], blocks)
+    conn.execute(SQL.set_restoring, ["off"])
     summary = reader.finish()
     for name in header.sequences.keys() & sequences:
         conn.execute(SQL.set_value, [name, header.sequences[name]])

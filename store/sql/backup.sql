@@ -36,6 +36,10 @@ SELECT setval(%s::regclass, %s);
 -- name: copy_out
 COPY (SELECT {columns} FROM {relation}) TO STDOUT;
 
+-- name: set_restoring
+-- The ledger's stamps come with the backup, so its triggers make none meanwhile.
+SELECT set_config('carbonline.restoring', %s, true);
+
 -- name: copy_in
 COPY {relation} ({columns}) FROM STDIN;
 

@@ -11,6 +11,12 @@ ON CONFLICT (plant_id) DO UPDATE SET holder = excluded.holder, held_at = exclude
 -- name: add_due
 INSERT INTO due_checks (plant_id, product, since) SELECT %s, unnest(unpack(%s)), %s;
 
+-- name: add_second_turn
+INSERT INTO due_checks (plant_id, product, since, is_second_turn) VALUES (%s, %s, %s, true);
+
+-- name: second_turn
+SELECT FROM due_checks WHERE plant_id = %s AND product = %s AND is_second_turn LIMIT 1;
+
 -- name: oldest_due
 SELECT plant_id, product FROM due_checks ORDER BY id LIMIT 50;
 

@@ -1,6 +1,6 @@
 """Validity and history of the products that a refresh has queued."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import prices_of, today
@@ -11,14 +11,25 @@ from carbonline.store import books, footprints, monitor, plants
 from carbonline.store.database import Connection, Database, try_lock
 from carbonline.streams.monitor.refresh import followed
 
+# With so many products waiting, validity comes first, and a history that is longer than this gets a second turn.
+_MANY_WAITING = 20
+_SHORT_HISTORY = timedelta(days=62)
+
 
 def check_next(database: Database, now: datetime | None = None) -> bool:
     """Check the product that has waited longest. False if none waits."""
     with database.transaction() as conn:
-        for plant_id, product in monitor.oldest_due(conn):
+        waiting = monitor.oldest_due(conn)
+        for plant_id, product in waiting:
             if try_lock(conn, "check", plant_id, product):
+                is_hurried = len(waiting) >= _MANY_WAITING and not monitor.has_second_turn(conn, plant_id, product)
                 if since := monitor.take_due(conn, plant_id, product):
-                    _check(conn, plants.get_plant(conn, plant_id), product, since, now)
+                    plant = plants.get_plant(conn, plant_id)
+                    if is_hurried and product in plant.products and today(plant, now) - since > _SHORT_HISTORY:
+                        monitor.add_second_turn(conn, plant_id, product, since)
+                        validity.recheck(conn, plant, product, now=now)
+                    else:
+                        _check(conn, plant, product, since, now)
                 return True
     return False
 
