@@ -2,11 +2,24 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import assert_never
 
 from pydantic import ValidationError
 
 from carbonline.models.days import DAY
-from carbonline.models.events import EVENT_TYPES, Change, Emission, Event, Material, Production, Reading, Shipment
+from carbonline.models.events import (
+    EVENT_TYPES,
+    Change,
+    Emission,
+    Event,
+    Flow,
+    Material,
+    Production,
+    Reading,
+    Shipment,
+    Stock,
+    Void,
+)
 from carbonline.models.mistakes import explain
 from carbonline.models.plant import Plant
 from carbonline.models.postings import Timed
@@ -16,6 +29,7 @@ from carbonline.models.units import parse_unit
 
 LONGEST_SPAN = timedelta(days=366)
 _MOST_REASONS = 10
+_GAS_BY_MASS = Text("unit: give a gas by mass, such as kg.", "unit：气体须以质量计，例如 kg。")
 
 
 def parse_event(fields: object) -> Event:
@@ -29,46 +43,61 @@ def parse_event(fields: object) -> Event:
             Text(f"must be one of {known}, not {given}.", f"必须是 {known} 之一，实际为 {given}。").at("type")
         )
     try:
-        return model.model_validate(fields)
+        # As `model_validate`, whose own checks would cost a sixth of the whole.
+        event: Event = model.__pydantic_validator__.validate_python(fields)
     except ValidationError as error:
         raise Refusal(*explain(error, model)[:_MOST_REASONS]) from None
+    return event
 
 
 def objections(timed: Timed, plant: Plant, now: datetime) -> Iterator[Text]:
-    event = timed.event
-    if timed.time - now > DAY:
+    _, event_id, time, start, event = timed
+    if time - now > DAY:
         yield Text(
             f"time: {event.time.isoformat()} is more than a day in the future. Check the sender's clock.",
             f"time：{event.time.isoformat()} 比当前时间晚一天以上。请检查发送方的时钟。",
         )
-    if timed.start is not None and not timedelta() <= timed.time - timed.start <= LONGEST_SPAN:
+    if start is not None and not (start <= time and time - start <= LONGEST_SPAN):
         yield Text("start: must lie before time, by at most 366 days.", "start：必须早于 time，且相差不超过 366 天。")
-    if event.replaces == timed.id:
+    if event.replaces == event_id:
         yield Text("replaces: names the event itself. Give it a new id.", "replaces：指向事件自身，请使用新的 id。")
-    if isinstance(event, Reading):
+    if type(event) is Reading:
         yield from _reading_objections(event, plant)
         return
-    product, process = event.__dict__.get("product"), event.__dict__.get("process")
+    values = event.__dict__
+    product, process = values.get("product"), values.get("process")
     if process is not None and process not in plant.processes:
         yield unknown(PROCESS, process, plant.processes)
-    if product is not None and not (product in plant.products if isinstance(event, Change) else plant.makes(product)):
-        yield unknown(
-            PRODUCT, product, plant.products if isinstance(event, Change) else [*plant.products, *plant.parts]
-        )
-    elif isinstance(event, Production) or (isinstance(event, Shipment) and event.direction == "outbound"):
+    is_part = product in plant.parts
+    if product is not None and product not in plant.products and (not is_part or type(event) is Change):
+        yield unknown(PRODUCT, product, plant.products if type(event) is Change else [*plant.products, *plant.parts])
+    elif type(event) is Production or (type(event) is Shipment and event.direction == "outbound"):
         yield from _output_objections(event, plant)
-    if event.type in PART_FLOWS and product in plant.parts and plant.own_name(event.__dict__["item"]) == product:
+    if is_part and event.type in PART_FLOWS and plant.own_name(values["item"]) == product:
         yield Text(
             f"item: {product} cannot be made from itself. Book what goes into it, or book its scrap as less output.",
             f"item：{product} 不能以自身为原料。请记录其投入物；废品请从产量中扣除。",
         )
-    if isinstance(event, Emission) and parse_unit(event.unit).base != "kg":
-        yield Text("unit: give a gas by mass, such as kg.", "unit：气体须以质量计，例如 kg。")
-    if isinstance(event, Material) and event.legs and event.mass_kg is None and parse_unit(event.unit).base != "kg":
-        yield Text(
+    if unfit := _unit_objection(event):
+        yield unfit
+
+
+def _unit_objection(event: Event) -> Text | None:
+    if type(event) is Emission:
+        return None if parse_unit(event.unit).base == "kg" else _GAS_BY_MASS
+    if type(event) is Material:
+        if not event.legs or event.mass_kg is not None or parse_unit(event.unit).base == "kg":
+            return None
+        return Text(
             f"legs: transport needs a mass, and {event.unit} is none. Add mass_kg.",
             f"legs：运输需要质量，而 {event.unit} 不是质量单位。请补充 mass_kg。",
         )
+    # These have theirs checked against a product or a meter.
+    if type(event) is Production or type(event) is Shipment or type(event) is Reading:
+        return None
+    if type(event) is Flow or type(event) is Stock or type(event) is Change or type(event) is Void:
+        return None
+    assert_never(event)
 
 
 def _reading_objections(event: Reading, plant: Plant) -> Iterator[Text]:
@@ -84,12 +113,12 @@ def _reading_objections(event: Reading, plant: Plant) -> Iterator[Text]:
 
 def _output_objections(event: Production | Shipment, plant: Plant) -> Iterator[Text]:
     base = parse_unit(event.unit or "").base
-    usable = plant.maker(event.product or "").output_units
-    if base not in usable:
-        units = ", ".join(sorted(usable))
+    maker = plant.maker(event.product or "")
+    if not maker.pieces_per(base):
+        units = ", ".join(sorted(maker.output_units))
         yield Text(
             f"unit: {event.product} cannot be counted in {event.unit}. Use {units}.",
             f"unit：{event.product} 不能以 {event.unit} 计量。请使用 {units}。",
         )
-    elif isinstance(event, Production) and event.flash_power_w is not None and base != "piece":
+    elif type(event) is Production and event.flash_power_w is not None and base != "piece":
         yield Text("flash_power_w: needs output in pieces.", "flash_power_w：产量须以件计。")

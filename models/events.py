@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, Self, final, get_args
 
 from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
@@ -19,7 +19,7 @@ _NO_OWNER = Text("names no owner. Give a product or a process.", "缺少归属�
 
 def read_moment(value: object) -> datetime:
     # pydantic's own parser would take 20250809 or an Excel serial for seconds since 1970.
-    moment = compact_time(value)
+    moment = None if type(value) is str and "-" in value else compact_time(value)
     if moment is None and isinstance(value, str):
         try:
             moment = datetime.fromisoformat(value)
@@ -82,6 +82,7 @@ class _Burden(_Span):
         return self
 
 
+@final
 class Flow(_Burden):
     """Energy used, waste sent for treatment, or a by-product made."""
 
@@ -103,6 +104,7 @@ class Flow(_Burden):
         return quantity
 
 
+@final
 class Material(_Burden):
     """Material consumed, with the transport that brought it."""
 
@@ -115,6 +117,7 @@ class Material(_Burden):
     mass_kg: Amount | None = None
 
 
+@final
 class Emission(_Burden):
     """A greenhouse gas released directly."""
 
@@ -124,6 +127,7 @@ class Emission(_Burden):
     unit: UnitSymbol
 
 
+@final
 class Shipment(_Burden):
     type: Literal["shipment"]
     direction: Literal["inbound", "internal", "outbound"]
@@ -162,6 +166,7 @@ class Shipment(_Burden):
         return (Leg(mode=self.mode, distance_km=self.distance_km),)
 
 
+@final
 class Production(_Span):
     """Finished good output."""
 
@@ -176,6 +181,7 @@ class Production(_Span):
     serials: Serials = ()
 
 
+@final
 class Stock(_Event):
     """What is on hand at `time`. A date alone means the end of that day."""
 
@@ -202,6 +208,7 @@ class Stock(_Event):
         return self
 
 
+@final
 class Reading(_Span):
     type: Literal["reading"]
     meter: Name
@@ -209,6 +216,7 @@ class Reading(_Span):
     unit: UnitSymbol | None = None
 
 
+@final
 class Change(_Event):
     type: Literal["change"]
     product: Name
@@ -216,6 +224,7 @@ class Change(_Event):
     substantial: bool
 
 
+@final
 class Void(_Event):
     type: Literal["void"]
     replaces: Name

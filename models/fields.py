@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
-from carbonline.models.exact import EXACT, LARGEST, QUANTUM
+from carbonline.models.exact import EXACT, LARGEST, QUANTUM, ZERO
 from carbonline.models.text import Refusal, Text
 from carbonline.models.units import parse_unit
 
@@ -29,10 +29,8 @@ Port = Annotated[int, Field(ge=1, le=65535)]
 
 def _plain(number: Decimal) -> Decimal:
     """One spelling for each number, so that 300, 300.0 and 3e2 are the same content."""
-    whole = int(number)
-    if whole == number:
-        return Decimal(whole)
-    return EXACT.quantize(number, QUANTUM).normalize(EXACT) + 0
+    # Adding zero writes out an exponent, and takes the sign off a zero.
+    return number.quantize(QUANTUM, None, EXACT).normalize(EXACT) + ZERO
 
 
 Amount = Annotated[Decimal, Field(ge=0, lt=LARGEST), AfterValidator(_plain)]

@@ -6,7 +6,7 @@ from datetime import datetime
 from carbonline.models.events import Change
 from carbonline.models.meters.outcome import Sample, sample_of
 from carbonline.models.plant import Plant
-from carbonline.models.postings import Sums, Timed, postings
+from carbonline.models.postings import Sums, Timed
 from carbonline.store import events, ledger, stale
 from carbonline.store.database import Connection
 from carbonline.store.events import Arrival
@@ -29,17 +29,16 @@ def rebook(
     conn: Connection, plant: Plant, added: Sequence[Timed], removed: Sequence[Timed], recognised: Sequence[Arrival] = ()
 ) -> None:
     """Put stored events into the ledger, and take others out. `recognised` come with their posting or sample."""
-    sums, zone = Sums(), plant.zone
-    sums.add(a.posting for a in recognised if a.posting)
-    for timed in added:
-        sums.add(postings(timed, zone))
-    for timed in removed:
-        sums.subtract(postings(timed, zone))
+    sums, taken_out, zone = Sums(), Sums(), plant.zone
+    sums.add([a.posting for a in recognised if a.posting])
+    sums.add_events(added, zone)
+    taken_out.add_events(removed, zone)
+    sums.subtract(taken_out.items())
     samples = [*((a.owner, a.sample) for a in recognised if a.sample), *samples_of(plant, added)]
     book_readings(conn, plant, samples, samples_of(plant, removed), sums)
     ledger.post(conn, plant.id, sums)
 
-    changes = [(t.time, t.event.product) for t in (*added, *removed) if isinstance(t.event, Change)]
+    changes = [(t.time, t.event.product) for t in (*added, *removed) if type(t.event) is Change]
     stale.mark(conn, plant.id, ((time.astimezone(zone).date(), "product", product) for time, product in changes))
     events.queue_serials(conn, plant.id, [t[:2] for t in added if t.event.__dict__.get("serials")])
 

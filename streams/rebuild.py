@@ -6,7 +6,7 @@ from itertools import groupby
 from carbonline.models.ledger import METERED, Line
 from carbonline.models.meters.outcome import meter_postings, sample_of
 from carbonline.models.plant import Plant
-from carbonline.models.postings import Sums, postings
+from carbonline.models.postings import Sums
 from carbonline.store import events, ledger, meters, plants
 from carbonline.store.database import Connection, Database, lock
 from carbonline.store.meters import Tail
@@ -19,8 +19,7 @@ _METERS_AT_ONCE = 250
 def differences(conn: Connection, plant: Plant, *, with_meters: bool = True) -> Sums:
     """What must be added to the ledger to match the events. Call it in a snapshot."""
     sums = Sums()
-    for timed in events.live_but_readings(conn, plant.id):
-        sums.add(postings(timed, plant.zone))
+    sums.add_events(events.live_but_readings(conn, plant.id), plant.zone)
     for name, judged, _ in _histories(conn, plant, list(plant.meters)) if with_meters else ():
         _add_meter(sums, plant, name, judged)
     stored = ledger.exact(conn, plant.id)

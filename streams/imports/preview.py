@@ -9,7 +9,7 @@ from decimal import Decimal
 from carbonline.models.exact import ZERO
 from carbonline.models.meters.outcome import Sample, Verdict, meter_postings
 from carbonline.models.plant import Plant
-from carbonline.models.postings import Sums, Timed, postings
+from carbonline.models.postings import Sums, Timed
 from carbonline.store import events
 from carbonline.store.database import Connection
 from carbonline.store.events import Arrival, Identity, key_of
@@ -110,7 +110,6 @@ class Trial:
             self._post([arrival.timed], self.added, side=0)
 
     def _post(self, found: Sequence[Timed], sums: Sums, *, side: int) -> None:
-        for timed in found:
-            sums.add(postings(timed, self.plant.zone))
+        sums.add_events(found, self.plant.zone)
         for name, sample in samples_of(self.plant, found):
             self._samples[name][side].add(sample)
