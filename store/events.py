@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from carbonline.models.admission import parse_event
+from carbonline.models.days import iso_text
 from carbonline.models.events import Event
 from carbonline.models.ledger import Posting
 from carbonline.models.meters.outcome import Sample
@@ -20,6 +21,7 @@ from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("events")
 _HAVE_COLUMNS = {"id", "source", "plant", "time", "start"}
+_HASHER = hashlib.blake2b(digest_size=16)  # quicker to copy than to set up
 
 Identity = tuple[str, str]  # source and id
 
@@ -34,12 +36,14 @@ class Content(NamedTuple):
 
     @classmethod
     def of(cls, event: Event, time: datetime, start: datetime | None) -> "Content":
-        body = event.model_dump_json(exclude=_HAVE_COLUMNS, exclude_defaults=True)
-        return cls.hashed(time.isoformat(), start.isoformat() if start else None, body)
+        body = type(event).__pydantic_serializer__.to_json(event, exclude=_HAVE_COLUMNS, exclude_defaults=True)
+        return cls.hashed(iso_text(time), iso_text(start) if start else None, body.decode())
 
     @classmethod
     def hashed(cls, time: str, start: str | None, body: str) -> "Content":
-        return cls(time, start, body, hashlib.blake2b(f"{time}|{start or ''}|{body}".encode(), digest_size=16).digest())
+        hasher = _HASHER.copy()
+        hasher.update(f"{time}|{start or ''}|{body}".encode())
+        return cls(time, start, body, hasher.digest())
 
     @property
     def digest(self) -> int:

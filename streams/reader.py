@@ -17,8 +17,8 @@ from carbonline.models.text import Refusal, Text, shown
 from carbonline.store import plants
 from carbonline.store.events import Arrival, Content, key_of
 from carbonline.store.quarantine import Rejected
-from carbonline.streams.forms import Forms
 from carbonline.streams.identity import derived_id, name_row, occurrence_of
+from carbonline.streams.patterns import EventPatterns
 from carbonline.streams.records import Record
 
 
@@ -55,13 +55,13 @@ def same_plants(one: dict[str, Plant], other: dict[str, Plant]) -> bool:
 
 
 class Reader:
-    """It gets faster as it learns the sender's forms, so keep it while the plants stay the same."""
+    """It gets faster as it learns the sender's patterns, so keep it while the plants stay the same."""
 
     def __init__(self, known: dict[str, Plant], scope: Scope = UNLIMITED) -> None:
-        self.plants, self._scope, self._forms = known, scope, Forms()
+        self.plants, self._scope, self._patterns = known, scope, EventPatterns()
 
     def read(self, records: Sequence[Record]) -> Batch:
-        batch, now, recognise = Batch(records, self.plants, self._scope), datetime.now(UTC), self._forms.recognise
+        batch, now, recognise = Batch(records, self.plants, self._scope), datetime.now(UTC), self._patterns.recognise
         for position, record in enumerate(records):
             if record.occurrence is None:
                 arrival = None if record.problem else recognise(record.fields, position, now)
@@ -72,7 +72,7 @@ class Reader:
         return batch
 
     def _recognise_row(self, record: Record, position: int, now: datetime) -> Arrival | None:
-        arrival = None if record.problem else self._forms.recognise(record.fields, position, now, is_row=True)
+        arrival = None if record.problem else self._patterns.recognise(record.fields, position, now, is_row=True)
         if arrival and record.fields.get("id") is None:
             name_row(arrival, record, self.plants[arrival.plant_id])
         return arrival
@@ -91,7 +91,7 @@ class Reader:
         if reasons := list(objections(timed, plant, now)):
             batch.objected[position] = Text.join(reasons)
         elif len(batch.records) > 1:
-            self._forms.learn(record.fields, plant, arrival, timed)
+            self._patterns.learn(record.fields, plant, arrival, timed)
         return arrival
 
     def _identify(self, record: Record, position: int, event: Event, plant: Plant) -> tuple[Arrival, Timed]:
