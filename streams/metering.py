@@ -66,8 +66,13 @@ def book_readings(conn: Connection, plant: Plant, added: _OfMeters, removed: _Of
     for name, edit in edits.items():
         meter, tail = plant.meters[name], tails[name]
         edit.added.sort()
-        judge = _judge_under_own_ceiling if meter.max_per_hour is None else _judge
-        old, new, tails[name] = judge(Readings(conn, plant.id, name), meter, tail, edit)
+        if tail.last_time is None and not edit.removed:
+            # Its first readings, so there is no history to look up.
+            revision = _Revision([], *judge_history(meter, edit.added))
+        else:
+            judge = _judge_under_own_ceiling if meter.max_per_hour is None else _judge
+            revision = judge(Readings(conn, plant.id, name), meter, tail, edit)
+        old, new, tails[name] = revision
         if old:
             unchanged = {row[:2] for row in old}.intersection(new)
             old, new = [row for row in old if row[:2] not in unchanged], [row for row in new if row not in unchanged]
