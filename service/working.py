@@ -1,10 +1,8 @@
 """Run a worker: the Faust agents, the background jobs, and a small server for supervisors."""
 
-import gc
 import logging
 import signal
 import socket
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
@@ -14,6 +12,7 @@ from fastapi import FastAPI, Response
 
 from carbonline.models.text import Refusal
 from carbonline.service.background import background_jobs
+from carbonline.service.interpreter import tuned_for_batches
 from carbonline.service.routes import health, metrics
 from carbonline.service.serving import address_of, listen
 from carbonline.service.settings import Settings
@@ -40,17 +39,9 @@ def work(settings: Settings, host: str, port: int | None) -> None:
         app = _status_app(database, progress)
         with _stopped_by_signals(stop), _serving(app, listener), background_jobs(database, settings, stop.set):
             log.info("started", extra={"address": address_of(listener), "group": kafka.group_id, "new_topics": created})
-            _tune_interpreter()
-            consume(kafka, database, progress, stop)
+            with tuned_for_batches():
+                consume(kafka, database, progress, stop)
     log.info("stopped")
-
-
-def _tune_interpreter() -> None:
-    # A batch makes some 100,000 objects and no cycles. By default the collector would walk them over and over.
-    gc.freeze()
-    gc.set_threshold(200_000, 5, 5)
-    # The writer waits this long for the reader after each answer from the database; 5 ms by default.
-    sys.setswitchinterval(0.001)
 
 
 def _status_app(database: Database, progress: Progress) -> FastAPI:

@@ -6,7 +6,9 @@ deadlock.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Literal, NamedTuple, get_args
@@ -82,30 +84,51 @@ def ingest(
     `import_numbers` says, for each plant, which import the records are part of.
     """
     with metrics.BATCH_SECONDS.time(), database.transaction() as conn:
-        writer = _write(conn, records, scope, read, import_numbers)
-    for (plant_id, status), count in writer.counts.items():
-        metrics.EVENTS.labels(plant_id, status).inc(count)
-    return writer.fates
+        writer = _write(conn, _read_under_lock(conn, records, scope, read), import_numbers)
+    return writer.committed()
+
+
+def ingest_in_turn(
+    database: Database, batches: Iterable[Sequence[Record]], scope: Scope, *, import_numbers: Mapping[str, int]
+) -> Generator[tuple[Sequence[Record], list[Fate]], None, None]:
+    """`ingest` batch after batch, reading each while the one before is written. Nothing is written while it yields.
+
+    Each is read within its own transaction, so never twice: that would number a table's equal rows anew.
+    """
+
+    def write(transaction: ExitStack, conn: Connection, batch: Batch) -> tuple[Sequence[Record], list[Fate]]:
+        with metrics.BATCH_SECONDS.time(), transaction:
+            writer = _write(conn, batch, import_numbers)
+        return batch.records, writer.committed()
+
+    with ThreadPoolExecutor(1, "write") as writing:
+        written = None
+        for records in batches:
+            with ExitStack() as transaction:
+                conn = transaction.enter_context(database.transaction())
+                batch = _read_under_lock(conn, records, scope, None)
+                if written:
+                    yield written.result()
+                written = writing.submit(write, transaction.pop_all(), conn, batch)
+        if written:
+            yield written.result()
 
 
 def ingest_in(
     conn: Connection, records: Sequence[Record], scope: Scope = UNLIMITED, *, read: Batch | None = None
 ) -> list[Fate]:
     """`ingest` inside the caller's transaction, at most once in it."""
-    return _write(conn, records, scope, read).fates
+    return _write(conn, _read_under_lock(conn, records, scope, read)).fates
 
 
-def _write(
-    conn: Connection,
-    records: Sequence[Record],
-    scope: Scope,
-    read: Batch | None,
-    import_numbers: Mapping[str, int] | None = None,
-) -> "_Writer":
+def _read_under_lock(conn: Connection, records: Sequence[Record], scope: Scope, read: Batch | None) -> Batch:
     # Held by `apply` alone while it changes a plant file, so a batch sees one version from start to end.
     lock(conn, "plants", shared=True)
     known = plants.all_plants(conn)
-    batch = read if read and same_plants(read.plants, known) else Reader(known, scope).read(records)
+    return read if read and same_plants(read.plants, known) else Reader(known, scope).read(records)
+
+
+def _write(conn: Connection, batch: Batch, import_numbers: Mapping[str, int] | None = None) -> "_Writer":
     writer = _Writer(batch, import_numbers or {})
     for plant_id in sorted(batch.arrivals):
         writer.store(conn, plant_id)
@@ -127,6 +150,11 @@ class _Writer:
         self.counts = Counter((entry.plant_id, "rejected") for entry in self.rejected)
         for position, entry in batch.unread.items():
             self.fates[position] = Fate("rejected", _given_id(batch.records[position]), entry.reason)
+
+    def committed(self) -> list[Fate]:
+        for (plant_id, status), count in self.counts.items():
+            metrics.EVENTS.labels(plant_id, status).inc(count)
+        return self.fates
 
     def store(self, conn: Connection, plant_id: str) -> None:
         arrivals, objected = self._batch.arrivals[plant_id], self._batch.objected

@@ -19,6 +19,7 @@ from carbonline.service.commands._files import (
 )
 from carbonline.service.commands._previews import show_preview
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, say, unopened
+from carbonline.service.interpreter import tuned_for_batches
 from carbonline.service.wiring import local_actor, open_database
 from carbonline.store.loading import loading
 
@@ -83,7 +84,7 @@ def command(
     refused: dict[Text, None] = {}
     questions: list[dict[str, object]] = []
     # Across all the files, as one may hold the output and the next what it took.
-    with open_database() as database, loading(database, plant):
+    with open_database() as database, loading(database, plant), tuned_for_batches():
         for path in files:
             try:
                 with progress_bar(path.name) as progress:

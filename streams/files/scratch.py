@@ -6,12 +6,16 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from functools import lru_cache
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from carbonline.streams.files.grid import Row
+
+_BITS = 2**25
+_MOST_UNWRITTEN = 15_000
+_ROWS_A_STATEMENT = 400
 
 
 def _database(stack: ExitStack, table: str) -> sqlite3.Connection:
@@ -22,16 +26,37 @@ def _database(stack: ExitStack, table: str) -> sqlite3.Connection:
 
 
 class Occurrences:
-    """Counts the rows of a file that have the same content."""
+    """Counts the rows of a file that have the same content.
+
+    Most rows have no equal, which a table of bits tells without a look at the disk. Counts are written in bulk.
+    """
 
     def __init__(self, stack: ExitStack) -> None:
         self._database = _database(stack, "seen (hash BLOB PRIMARY KEY, count INTEGER) WITHOUT ROWID")
+        self._may_be_seen = bytearray(_BITS // 8)
+        self._unwritten: dict[bytes, int] = {}
 
     def __call__(self, content: bytes) -> int:
-        if self._database.execute("INSERT OR IGNORE INTO seen VALUES (?, 1)", [content]).rowcount:
-            return 1
-        self._database.execute("UPDATE seen SET count = count + 1 WHERE hash = ?", [content])
-        return int(self._database.execute("SELECT count FROM seen WHERE hash = ?", [content]).fetchone()[0])
+        byte, bit = divmod(hash(content) % _BITS, 8)
+        count = 1
+        if self._may_be_seen[byte] >> bit & 1:
+            count += self._unwritten.get(content) or self._written(content)
+        self._may_be_seen[byte] |= 1 << bit
+        self._unwritten[content] = count
+        if len(self._unwritten) >= _MOST_UNWRITTEN:
+            self._write()
+        return count
+
+    def _written(self, content: bytes) -> int:
+        found = self._database.execute("SELECT count FROM seen WHERE hash = ?", [content]).fetchone()
+        return int(found[0]) if found else 0
+
+    def _write(self) -> None:
+        # In the index's order, and many to a statement, as each statement lets another thread take over.
+        rows = iter(sorted(self._unwritten.items()))
+        while values := list(chain.from_iterable(islice(rows, _ROWS_A_STATEMENT))):
+            self._database.execute(f"REPLACE INTO seen VALUES {', '.join(['(?, ?)'] * (len(values) // 2))}", values)
+        self._unwritten.clear()
 
 
 class Groups:

@@ -1,7 +1,7 @@
 """Take an opened file's records into its plants, or try them: asking first where they overlap earlier tables."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -17,7 +17,7 @@ from carbonline.streams.imports.preview import Trial
 from carbonline.streams.imports.result import Imported
 from carbonline.streams.imports.spool import Spool
 from carbonline.streams.imports.wording import OverlapQuestion, irregular_notes
-from carbonline.streams.ingest import Scope, ingest, ingest_in
+from carbonline.streams.ingest import Scope, ingest_in, ingest_in_turn
 from carbonline.streams.reader import Reader
 from carbonline.streams.records import Record
 
@@ -66,9 +66,10 @@ class Loading:
         result.imports = numbers = history.begin(
             database, self._plant_ids, original, actor, options=options, is_table=is_table, replacing=self._replacing
         )
-        for batch in batches:
-            result.count(batch, ingest(database, batch, self._scope, import_numbers=numbers))
-            after_batch()
+        with closing(ingest_in_turn(database, batches, self._scope, import_numbers=numbers)) as stored:
+            for batch, fates in stored:
+                result.count(batch, fates)
+                after_batch()
         with database.connection() as conn:
             for plant_id, number in numbers.items():
                 imports.finish(conn, plant_id, number)

@@ -1,10 +1,12 @@
 """A sheet that lies on the days and items of an earlier one."""
 
+import random
 from contextlib import ExitStack
 from datetime import date, datetime
 
 import pytest
 
+from carbonline.streams.files import scratch
 from carbonline.streams.files.importing import Options, open_event_file
 from carbonline.streams.files.questions import Question
 from carbonline.streams.files.scratch import Occurrences
@@ -202,3 +204,12 @@ def test_only_a_slip_that_was_seen_before_is_asked_about(desk):
     for number in "LL1", "LL3":
         asked(desk, slip(number, 7))
     assert desk.total() == 25
+
+
+def test_equal_rows_are_counted_across_bulk_writes_and_false_alarms(monkeypatch):
+    monkeypatch.setattr(scratch, "_BITS", 64)
+    monkeypatch.setattr(scratch, "_MOST_UNWRITTEN", 7)
+    monkeypatch.setattr(scratch, "_ROWS_A_STATEMENT", 3)
+    rows = [bytes([number]) for number in random.Random(1).choices(range(100), k=500)]
+    with ExitStack() as stack:
+        assert list(map(Occurrences(stack), rows)) == [rows[: at + 1].count(row) for at, row in enumerate(rows)]

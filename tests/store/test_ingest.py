@@ -6,9 +6,11 @@ from decimal import Decimal
 import psycopg
 import pytest
 
+from carbonline.streams.apply import lock_plants, put_in_force
 from carbonline.streams.ingest import ingest
 from carbonline.streams.records import split_message
-from tests.support.plants import PLANT, energy, ledger_of, send, set_up, total
+from tests.support.plants import PLANT, energy, ledger_of, plant_of, send, set_up, total
+from tests.support.waiting import eventually
 
 
 @pytest.fixture
@@ -194,3 +196,21 @@ def test_plants_keep_their_ids_and_days_apart(db):
     assert by_day(db) == {date(2025, 8, 9): 1}
     assert [(line[0], quantity) for line, quantity in ledger_of(db, "west").items()] == [(date(2025, 8, 8), 2)]
     assert statuses(send(db, energy("b", 1, plant="west"), plant="main")) == ["rejected"]
+
+
+def test_a_batch_waits_for_a_plant_file_that_is_being_applied(database):
+    before, after = set_up(database), plant_of(PLANT + PLANT[PLANT.index("[products") :].replace("M1", "M2"))
+
+    def is_waiting():
+        waits = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'"
+        with database.connection() as conn:
+            return conn.execute(waits).rowcount
+
+    with ThreadPoolExecutor(1) as pool:
+        with database.transaction() as conn:
+            lock_plants(conn)
+            put_in_force(conn, before, after, after.written(), "test", "file")
+            sent = pool.submit(send, database, energy("a", 5, product="M2"))
+            eventually(lambda: sent.done() or is_waiting(), "the batch to wait or end")
+        assert statuses(sent.result()) == ["accepted"]
+    assert total(database) == 5
