@@ -13,6 +13,7 @@ from carbonline.models.plant import Plant
 from carbonline.models.text import Text
 from carbonline.store import backlogs, plants
 from carbonline.store.database import Database, Outage
+from carbonline.streams import backlog
 from carbonline.streams.envelopes.messages import records_of
 from carbonline.streams.ingest import Tally, ingest
 from carbonline.streams.kafka.lateness import brought_by
@@ -48,7 +49,9 @@ class Intake:
         known = self._plants
         if not same_plants(known, self._reader.plants):
             self._reader = Reader(known)
-        return _read(self._reader, messages)
+        batch = _read(self._reader, messages)
+        backlog.note_batch(len(batch.records))
+        return batch
 
     def store(self, batch: Batch, backlog_of: Sequence[Partition] = ()) -> bool:
         """True once it is committed. False if the worker was told to stop while it waited."""
