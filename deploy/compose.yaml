@@ -33,7 +33,7 @@ x-carbonline: &carbonline
   stop_grace_period: 60s
   logging: *logging
 
-# Alert channels' secrets, and any setting that is not above.
+# Secrets of alert channels and of PACT partners, and any setting that is not above.
 x-more-settings: &more-settings
   - path: carbonline.env
     required: false
@@ -176,7 +176,7 @@ services:
       start_period: 2m
     restart: unless-stopped
 
-  # It faces the public, so it has a role that cannot write, and no other secret.
+  # Scan pages and the PACT API. It faces the public, so its role may use no table, and it has no other secret.
   scan:
     <<: *carbonline
     command: [serve, --public, --host, 0.0.0.0, --port, "8000"]

@@ -8,6 +8,7 @@ from fastapi import APIRouter, FastAPI, Response
 
 from carbonline.labeling.exchange import buyers, hosting, protocol
 from carbonline.models.partners import Partner
+from carbonline.models.text import Text
 from carbonline.service.demo.seeding import ACTOR
 from carbonline.store import tokens
 from carbonline.store.database import Database
@@ -16,8 +17,8 @@ PLANT, NAME = "silicon", "example-wafers"
 SECRET_ENV = "CARBONLINE_PACT_DEMO"
 
 
-def add_buyer(app: FastAPI, database: Database, address: str) -> str:
-    """Returns its secret. One request of its is answered at once, and one waits for a person."""
+def add_buyer(app: FastAPI, database: Database, address: str) -> Text:
+    """One of its requests is answered at once, and one waits for a person. Returns what to tell the visitor."""
     router = APIRouter(prefix="/demo/buyer", include_in_schema=False)
     router.add_api_route("/auth/token", lambda: {"access_token": "example"}, methods=["POST"])
     router.add_api_route("/3/events", lambda: Response(), methods=["POST"])
@@ -32,4 +33,7 @@ def add_buyer(app: FastAPI, database: Database, address: str) -> str:
     for number, asked in enumerate(requests):
         event = protocol.event_of(protocol.REQUESTED, event_id=str(number), source=own_server.address, data=asked)
         hosting.take_event(hosting.admit(database, secret), json.dumps(event).encode())
-    return secret
+    return Text(
+        f"Example Silicon has a buyer, under More › Buyers. Its PACT client id is {NAME}, and its secret {secret}",
+        f"示例硅材料有一个采购方，见“更多 › 采购方”。其 PACT client id 为 {NAME}，密钥为 {secret}",
+    )

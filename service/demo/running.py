@@ -13,6 +13,7 @@ from carbonline.models.text import Text
 from carbonline.service.access import login_link
 from carbonline.service.app import create_app
 from carbonline.service.console import say
+from carbonline.service.demo.buyer import add_buyer
 from carbonline.service.demo.live import CHANGE_AGE, PLANT, PRODUCT, LivePlants
 from carbonline.service.demo.polled_meter import polled_meter
 from carbonline.service.demo.seeding import ACTOR, seed
@@ -50,6 +51,7 @@ def run_demo(listener: socket.socket) -> None:
                 live = LivePlants(simulations, transport.send)
                 app = create_app(database, Settings(kafka=transport.kafka))
                 _add_banner(app, live, with_kafka=transport.kafka is not None)
+                say(add_buyer(app, database, address))
                 say(_WITH_KAFKA if transport.kafka else _WITHOUT_KAFKA)
                 say(Text("Open this address. Ctrl-C stops the demo.", "请打开以下地址。按 Ctrl-C 结束演示。"))
                 say(f"\n  {login_link(address, secrets, f'/products/{PRODUCT}')}\n")

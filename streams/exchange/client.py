@@ -20,6 +20,10 @@ _LONGEST_REPLY = 8 * 2**20
 _MOST_PAGES = 100
 _MOST_FOOTPRINTS = 5000
 _CHECK_LOGIN = Text("Check the client id and the secret.", "请核对 client id 和密钥。")
+_BAD_ENVIRONMENT = Text(
+    "The server's SSL_CERT_FILE or proxy variables cannot be used. Have plant IT correct them.",
+    "服务器的 SSL_CERT_FILE 或代理环境变量不可用。请联系 IT 人员更正。",
+)
 _REMEDIES = {
     401: _CHECK_LOGIN,
     403: Text("Ask the other company for access.", "请向对方申请访问权限。"),
@@ -36,14 +40,17 @@ class PactClient:
 
     def __init__(self, partner: Partner) -> None:
         self._partner, self._secret, self._token = partner, secret(partner.secret_env), ""
-        self._http = httpx.Client(
-            headers={"user-agent": "Carbonline", "accept": "application/json", "accept-encoding": "identity"},
-            timeout=TIMEOUT_S,
-            follow_redirects=False,
-            verify=httpx.create_ssl_context(),
-            # A proxy would read in the clear what was meant for this machine.
-            trust_env=not (is_on_this_machine(partner.address) or is_on_this_machine(partner.token_url)),
-        )
+        try:
+            self._http = httpx.Client(
+                headers={"user-agent": "Carbonline", "accept": "application/json", "accept-encoding": "identity"},
+                timeout=TIMEOUT_S,
+                follow_redirects=False,
+                verify=httpx.create_ssl_context(),
+                # A proxy would read in the clear what was meant for this machine.
+                trust_env=not (is_on_this_machine(partner.address) or is_on_this_machine(partner.token_url)),
+            )
+        except (OSError, ValueError, ImportError, httpx.InvalidURL):
+            raise Undelivered(_BAD_ENVIRONMENT) from None
 
     def __enter__(self) -> Self:
         return self

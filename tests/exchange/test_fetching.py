@@ -120,6 +120,9 @@ def test_pages_are_followed_on_the_same_server_alone(other, monkeypatch):
     other.replies["/auth/token"] = 400, {"error": SECRET}, {}
     with pytest.raises(Refusal, match=r"HTTP 400\. Check the client id and the secret\.$"):
         fetching.available(other.partner)
+    monkeypatch.setenv("SSL_CERT_FILE", "missing.pem")
+    with pytest.raises(Refusal, match="SSL_CERT_FILE"):
+        fetching.available(other.partner)
     monkeypatch.delenv(VARIABLE)
     with pytest.raises(Refusal, match=f"{VARIABLE} is not set"):
         fetching.available(other.partner)

@@ -69,6 +69,10 @@ def test_a_visitor_causes_a_change_and_sees_the_claim_end(tmp_path):
         page.wait_for_selector("[data-label-refused]")
         page.goto(scan)
         assert page.inner_text("h1") == "Invalid"
+
+        page.goto(str(httpx.URL(address).join("/buyers?plant=silicon")))
+        assert "buyer-id:10-4471" in page.inner_text("#waiting")
+        assert "Held back while its labels are paused" in page.inner_text("[data-product=GRANULE]")
     assert not Path(os.environ["CARBONLINE_HOME"]).exists()
 
 
