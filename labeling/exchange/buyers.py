@@ -106,7 +106,7 @@ def troubles(conn: Connection, plant_id: str, failing_after: timedelta) -> list[
                     Text(
                         "Check its address on the Buyers page and save it, which sends them again. If a result has"
                         " ended, tell the buyer another way meanwhile.",
-                        "请在“采购方”页面核对其地址并保存，保存后将重新发送。如有结果已终止，请先以其他方式告知对方。",
+                        "请在“采购方”页面核对其地址并保存，保存后将重新发送。如有结果不再有效，请先以其他方式告知对方。",
                     ),
                 )
             )

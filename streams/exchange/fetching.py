@@ -112,7 +112,7 @@ def summary(checked: list[Checked]) -> Text:
     holding = len(checked) - ended - failed
     return Text(
         f"Still valid: {holding}. Ended: {ended}. Could not be checked: {failed}.",
-        f"仍然有效 {holding} 项，已终止 {ended} 项，未能核实 {failed} 项。",
+        f"仍然有效 {holding} 项，不再有效 {ended} 项，未能核实 {failed} 项。",
     )
 
 
@@ -211,6 +211,6 @@ def _unconfirmed(sources: list[Source]) -> Iterator[Finding]:
                 source.error,
                 Text(
                     "Its end would go unnoticed. Ask the supplier, and fetch it again on the Suppliers page.",
-                    "该结果即使终止也无法获知。请联系供应商，并在“供应商”页面重新获取。",
+                    "该结果即使不再有效也无法获知。请联系供应商，并在“供应商”页面重新获取。",
                 ),
             )

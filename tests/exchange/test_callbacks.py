@@ -2,14 +2,18 @@
 
 import json
 from base64 import b64encode
+from threading import Event
 
 import pytest
 
 from carbonline.models.partners import Partner, checked_partner
 from carbonline.models.text import Refusal
 from carbonline.store import findings
+from carbonline.store.database import Database
+from carbonline.streams.exchange.callbacks import prepare
 from tests.exchange.partners import M_ID, P_ID, SECRET, VARIABLE, stand_in
 from tests.reports import works
+from tests.support.databases import scratch_database
 from tests.support.people import person
 
 
@@ -128,6 +132,21 @@ def test_only_the_entered_address_is_called_and_a_failure_is_retried_and_reporte
     assert elsewhere.calls == [] and warnings(host) == {}
     assert [kind for kind, _ in other.news()] == ["RequestFulfilled", "Published"]
     assert len({json.loads(body)["id"] for path, _, body in other.calls if path == "/3/events"}) == 2
+
+
+def test_an_answer_that_was_owed_at_a_backup_goes_out_after_the_restore(
+    host, called, cli, embedded_server, monkeypatch, tmp_path
+):
+    silicon = host.polysilicon
+    host.ask(productId=[P_ID])
+    prepare(host.database, Event())
+    cli("backup", tmp_path / "backup")
+    with scratch_database(embedded_server) as url:
+        monkeypatch.setenv("CARBONLINE_DATABASE_URL", url)
+        cli("restore", tmp_path / "backup")
+        with Database(url) as host.database:
+            host.run_jobs()
+    assert called.news() == [("RequestFulfilled", {"requestEventId": "e1", "pfs": [silicon]})]
 
 
 def test_an_admin_sets_a_buyer_up_on_the_page(host, cli):
