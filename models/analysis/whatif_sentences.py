@@ -81,7 +81,7 @@ def would_hold(*, activity_effect: float, factor_effect: float) -> Text:
     )
 
 
-def ends_if_reported(kind: str, clause: str) -> Text:
+def ends_if_reported(kind: str, clause: str | None) -> Text:
     return Text(
         f"It ends at once if this is reported as a substantial change of {CHANGES[kind].en} ({clause}).",
         f"若报告为{CHANGES[kind].zh}的实质变化，声明立即失效（{clause}）。",

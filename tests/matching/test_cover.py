@@ -99,11 +99,11 @@ def test_a_small_item_bought_once_refuses_nothing():
     )
 
 
-def deliveries():
-    """Each covers the days to the next, and the last reaches 20 days into 2025."""
+def deliveries(days_ahead=20):
+    """Each covers the days to the next, and the last reaches so many days into 2025."""
     year = list(span("2024-01-01", "2024-12-31").days())
     starts = [year[n] for n in (0, 20, 55, 80, 115, 140, 175, 200, 235, 260, 295, 320, 355)]
-    ends = [*starts[1:], starts[0] + timedelta(386)]
+    ends = [*starts[1:], starts[0] + timedelta(366 + days_ahead)]
     return [used(str(first), 800 * (stop - first).days) for first, stop in zip(starts, ends, strict=True)]
 
 
@@ -111,6 +111,12 @@ def test_the_booked_value_must_be_near_the_matched_one_and_stock_counts_put_it_t
     assert found(Daily(deliveries())) == [("timing", "stuff", round(-16_000 / 382_000, 4))]
     counted = Daily(deliveries(), [count("2023-12-31", 0), count("2024-12-31", 16_000)])
     assert (found(counted), counted.footprint().value) == ([], approx(100))
+
+
+@pytest.mark.parametrize(("days_ahead", "kinds"), [(11, []), (12, ["timing"])])
+def test_stock_may_move_the_booked_value_by_two_and_a_half_percent(days_ahead, kinds):
+    # A day's 800 kg are 0.219% of the year's 366,000 kgCO2e.
+    assert [kind for kind, *_ in found(Daily(deliveries(days_ahead)))] == kinds
 
 
 @pytest.mark.parametrize(("opening", "closing"), [(0, 16_000_000), (16_000, 160_000)])

@@ -1,4 +1,5 @@
 from datetime import timedelta
+from math import cos, pi
 
 import pytest
 from pytest import approx
@@ -65,6 +66,14 @@ def test_the_margin_is_one_and_a_half_priced_swings():
     months = [used(str(m.end), 800 * m.length + (2400 if m.start.month % 2 else -2400)) for m in MONTHS]
     look = Daily(months).declare().look("2025-12-31")
     assert (look.matched_effect, look.margin) == approx((0, 1.5 * 2400 / 365_000))
+
+
+def test_the_seasons_of_energy_bills_are_no_timing():
+    a_day = {month: 200 + 30 * cos((month - 0.5) * pi / 6) for month in range(1, 13)}
+    bills = [power(str(month.end), round(a_day[month.start.month] * month.length)) for month in MONTHS]
+    # The running sum of a wave of 30 kWh a day has a range of 30 × 365 ÷ π. A 61-day trend follows about 95% of it.
+    as_timing = 1.5 * 30 * 365 / pi / 365_000
+    assert 0 < Daily(stuff(), grid=bills).declare().look("2025-12-31").margin < as_timing / 10
 
 
 def test_a_rise_in_month_end_postings_is_dated_by_the_output_that_it_belongs_to():

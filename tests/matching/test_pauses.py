@@ -78,9 +78,10 @@ def wobbling(rise):
     return Daily([used(str(month.end), 800 * month.length + extra[month.start.year](month)) for month in months])
 
 
-def test_an_effect_within_its_margin_pauses_after_90_days_and_stock_counts_settle_it():
-    works = wobbling(rise=80).declare()
-    # 8% more on n of 365 days passes 5% at n = 229, which is 17 August, and never reaches 8.7%.
+@pytest.mark.parametrize("rise", [80, -80])
+def test_an_effect_within_its_margin_pauses_after_90_days_and_stock_counts_settle_it(rise):
+    works = wobbling(rise=rise).declare()
+    # 8% more or less on n of 365 days passes 5% at n = 229, which is 17 August, and never reaches 8.7%.
     begins(works, "within_margin", "2025-11-14", "2025-11-15")
     works.events += [count(on, 0) for on in ("2023-12-31", "2024-12-31", "2025-10-31")]
     assert works.status("2025-11-15") == ("drift", "2025-08-17")

@@ -87,6 +87,15 @@ def test_one_browser_holds_several_plants_and_a_token_only_its_own(database, sec
     assert browser.get("/?plant=main").url.path == "/"
 
 
+def test_another_plants_counts_need_the_right_to_view_it(database, secret, session):
+    set_up(database)
+    set_up(database, OTHER)
+    main = secret()
+    for role, is_shown in ("print", False), ("ingest", False), ("view", True):
+        page = session(main, secret(role, "other")).get("/?plant=main").text
+        assert ("Your other plants" in page) == is_shown, role
+
+
 def test_each_role_lands_on_a_page_that_it_may_see(database, secret, session):
     set_up(database)
     landed = {role: session().get(login_link("", [secret(role)])) for role in ("view", "print", "ingest")}
