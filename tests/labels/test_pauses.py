@@ -101,7 +101,7 @@ def test_events_wait_and_get_their_labels_in_order_when_the_claim_proves_intact(
     assert (held(works), works.reprints, troubles(works)) == ([("first", True), ("second", True)], {}, [])
     assert automatic.retry(database, "main", None) == (0, 2)
     for role, status in ("print", 403), ("manager", 200):
-        answer = works.client().post("/v1/labels/held/retry", json={"numbers": [1]}, headers=works.headers(role))
+        answer = works.client().post("/v1/labels/held/retry", json={"ids": [1]}, headers=works.headers(role))
         assert answer.status_code == status
     works.wake()
     catch_up(database)
