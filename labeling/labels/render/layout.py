@@ -70,7 +70,7 @@ def _compose(claim: Claim, marking: Marking, style: Style) -> Drawing:
         code = qr.place(marking.url, template.code, style.dpi)
     varying: list[Box | Words | Code] = [code, *_identity(claim, marking, style, template.footer)]
     if template.totals and template.contents:
-        varying += [*_totals(marking, style, template.totals), *_contents(marking, style, template.contents)]
+        varying += [*_totals(marking, style, template.totals), *_contents(claim, marking, style, template.contents)]
     return Drawing(style.width_mm, style.height_mm, style.dpi, template.fixed, tuple(varying))
 
 
@@ -197,11 +197,13 @@ def _totals(marking: Marking, style: Style, area: Area) -> list[Words | Box]:
     return shapes
 
 
-def _contents(marking: Marking, style: Style, area: Area) -> list[Words]:
+def _contents(claim: Claim, marking: Marking, style: Style, area: Area) -> list[Words]:
     """The pallet's serials in columns. Those that find no room are counted, and the scan page lists them all."""
     small = max(0.08 * area.height, SMALLEST_MM)
     title = Text("Serials", "序列号清单") if marking.contents else Text("No serials recorded", "未登记序列号")
-    words = [line(area.x, area.y + 1.2 * small, style.say(title), small)]
+    caption = f"{style.say(title)}    {claim.shares}".strip()
+    caption = caption if width_of(caption, small) <= area.width else style.say(title)
+    words = [line(area.x, area.y + 1.2 * small, caption, small)]
     if not marking.contents:
         return words
     top, widest = area.y + 2.1 * small, max(width_of(serial, 1) for serial in marking.contents) + 1
@@ -216,5 +218,7 @@ def _contents(marking: Marking, style: Style, area: Area) -> list[Words]:
         words.append(line(area.x + column * area.width / columns, top + (row + 0.5) * size * LEADING, serial, size))
     if rest := len(marking.contents) - len(listed):
         more = style.say(Text(f"{rest:,} more: scan the code", f"其余 {rest:,} 个请扫码查看"))
+        if width_of(f"{caption}  {more}", small) > area.width:
+            words[0] = line(area.x, area.y + 1.2 * small, style.say(title), small)
         words.append(line(area.right - width_of(more, small), area.y + 1.2 * small, more, small))
     return words

@@ -86,10 +86,13 @@
     await picture.decode();
     paperSize.replaceSync(`@page { size: ${width_mm}mm ${height_mm}mm; margin: 0 } #paper { width: ${width_mm}mm; height: ${height_mm}mm }`);
     part("paper").replaceChildren(picture);
-    await new Promise((resolve) => {
-      addEventListener("afterprint", resolve, {once: true});
+    const isPrinted = await new Promise((resolve) => {
+      addEventListener("afterprint", () => resolve(true), {once: true});
       print();
+      // A browser may ignore the request without a word, which must not hold up the scans behind it.
+      setTimeout(resolve, PATIENCE_MS, false);
     });
+    if (!isPrinted) take({outcome: "refused", tone: "bad", word: page.refused, name: latest?.name, text: page.unprinted});
     // Or the browser's own Print would give a copy that nothing checked or recorded.
     part("paper").replaceChildren();
   }
@@ -130,6 +133,7 @@
 
   function follow(state, isCurrent) {
     const troubles = state.troubles ?? [state.text];
+    if (troubles.length > part("troubles").childElementCount) sound("bad");
     part("troubles").replaceChildren(...troubles.map((text) => made("p", said(text))));
     if (!state.recent) return;
     page.csrf = state.csrf;
