@@ -1,6 +1,6 @@
 """What routes share: the database, the caller's language, parameter types, paging and downloads."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from datetime import date
 from typing import Annotated, Any
 from urllib.parse import quote
@@ -20,6 +20,10 @@ async def _database(request: Request) -> Database:
 
 
 def language_of(request: Request) -> Lang:
+    return "zh" if language_among(request, ("zh", "en")) == "zh" else "en"
+
+
+def language_among(request: Request, offered: Container[str]) -> str:
     """`?lang=`, else the `lang` cookie, else the browser's preference. Most users read Chinese."""
     accepted = []
     for position, entry in enumerate(request.headers.get("accept-language", "").lower().split(",")[:20]):
@@ -30,8 +34,8 @@ def language_of(request: Request) -> Lang:
             continue
     browser = [tag for weight, _, tag in sorted(accepted) if weight < 0 and tag not in ("", "*")]
     for choice in (request.query_params.get("lang"), request.cookies.get("lang"), *browser):
-        if choice in ("zh", "en"):
-            return "zh" if choice == "zh" else "en"
+        if choice and choice in offered:
+            return choice
     return "en" if browser else "zh"
 
 

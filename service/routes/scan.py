@@ -16,7 +16,8 @@ from carbonline.labeling.labels import links, publishing
 from carbonline.labeling.labels.scanning import scan_of
 from carbonline.models.text import NotFound, Text
 from carbonline.service.scan import page
-from carbonline.service.web import Db, attachment, language_of
+from carbonline.service.scan.languages import LANGUAGES
+from carbonline.service.web import Db, attachment, language_among
 from carbonline.store import scan
 from carbonline.store.database import Connection, Outage
 from carbonline.store.scan import PublicLabel, PublicStanding
@@ -97,13 +98,15 @@ def _answer(
             raise NotFound(_UNSIGNED)
         return _json(standing.signed, more=attachment(f"declaration-{standing.claim.id}.json"))
     found = scan_of(conn, standing, label, datetime.now(UTC))
-    return _json(found) if _wants_json(request) else page.status(found, language_of(request), "../" * (depth - 1))
+    if _wants_json(request):
+        return _json(found)
+    return page.status(found, language_among(request, LANGUAGES), "../" * (depth - 1))
 
 
 def _missing(request: Request, status: int, reason: Text) -> Response:
     if _wants_json(request):
         return _json({"refused": [{"en": reason.en, "zh": reason.zh}]}, status)
-    return page.missing(status, reason, language_of(request))
+    return page.missing(status, reason, language_among(request, LANGUAGES))
 
 
 def _wants_json(request: Request) -> bool:
