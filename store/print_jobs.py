@@ -1,5 +1,6 @@
 """The print queue: one job for each label and printer."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -44,7 +45,21 @@ def _job(row: Sequence[Any]) -> Job:
 def add(
     conn: Connection, plant_id: str, printer: str, labels: list[int], layout: Layout, language: LabelLanguage
 ) -> list[int]:
-    return sorted(row[0] for row in conn.execute(_SQL.add, [plant_id, printer, layout, language, labels]))
+    """Senders hear of them when the transaction commits."""
+    ids = sorted(row[0] for row in conn.execute(_SQL.add, [plant_id, printer, layout, language, labels]))
+    conn.execute(_SQL.announce, [json.dumps([plant_id, printer])])
+    return ids
+
+
+def listen(conn: Connection) -> None:
+    conn.execute(_SQL.listen)
+
+
+def announced(conn: Connection, within_s: float) -> Iterator[tuple[str, str]]:
+    """Plant and printer of new jobs, as they come, on a connection that listens."""
+    for notice in conn.notifies(timeout=within_s):
+        plant_id, printer = json.loads(notice.payload)
+        yield plant_id, printer
 
 
 def find(

@@ -9,11 +9,11 @@ from typing import Literal
 
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import today
-from carbonline.labeling.labels import cover, printers, wording
+from carbonline.labeling.labels import cover, printer_asking, printer_wording, printers, wording
 from carbonline.labeling.labels.issuing import Clock, NotYet, utc_now
 from carbonline.labeling.labels.orders import printer_of
+from carbonline.labeling.labels.render.formats import encode
 from carbonline.labeling.labels.render.layout import compose
-from carbonline.labeling.labels.render.zpl import zpl
 from carbonline.models.plant import Plant
 from carbonline.models.plant.printers import Printer
 from carbonline.models.text import Refusal, Text
@@ -66,6 +66,9 @@ def send_next(
             print_jobs.move(conn, plant_id, [job.id], "queued", "queued", _offline(error))
             return "trouble"
         with link:
+            if hindrance := printer_wording.hindrance(printer, printer_asking.ask(link, printer)):
+                print_jobs.move(conn, plant_id, [job.id], "queued", "queued", hindrance)
+                return "trouble"
             return _send(conn, plant, printer, job, link, clock)
 
 
@@ -83,13 +86,7 @@ def _check_again(conn: Connection, plant_id: str, declaration_id: str, clock: Cl
 
 
 def _offline(error: OSError | Refusal) -> Text:
-    if isinstance(error, Refusal):
-        return error.text
-    cause = printers.cause_of(error)
-    return Text(
-        f"The printer cannot be reached ({cause}). Check its power, cable and address.",
-        f"无法连接打印机（{cause}）。请检查电源、网线和地址。",
-    )
+    return error.text if isinstance(error, Refusal) else printer_wording.unreachable(printers.cause_of(error))
 
 
 def _send(conn: Connection, plant: Plant, printer: Printer, job: Job, link: socket.socket, clock: Clock) -> Outcome:
@@ -111,8 +108,8 @@ def _send(conn: Connection, plant: Plant, printer: Printer, job: Job, link: sock
             if printers.has_hung_up(link):
                 print_jobs.move(conn, plant.id, [job.id], "sending", "queued", _BUSY)
                 return "trouble"
-            printers.hand_over(link, data)
-        printers.await_close(link, printer.timeout_s)
+            printers.hand_over(link, printer_asking.question_in_passing(printer) + data)
+        printer_asking.overhear(printer, printers.await_close(link, printer.timeout_s))
     except OSError as error:
         printers.abandon(link)
         cause = printers.cause_of(error)
@@ -137,5 +134,5 @@ def _checked_label(conn: Connection, plant: Plant, printer: Printer, job: Job, c
     label = labels.get(conn, plant.id, job.label)
     claim = cover.claim_today(conn, plant, label, look)
     style = wording.style_of(conn, plant, job.product, look.day, job.layout, job.language, printer.dpi)
-    data = zpl(compose(claim, wording.marking_of(plant, label), style))
+    data = encode([compose(claim, wording.marking_of(plant, label), style)], printer.commands)
     return data if today(plant, clock()) == look.day else None

@@ -1,7 +1,7 @@
 """`[printers.ID]`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -10,10 +10,14 @@ from carbonline.models.plant.labels import Dpi, LabelLanguage, Layout, Occasion
 from carbonline.models.plant.section import Mistake, Names, Section
 from carbonline.models.text import Text
 
+Commands = Literal["zpl", "tspl"]
+
 
 class Printer(Section):
     host: Host
     port: Port = 9100
+    commands: Commands = "zpl"
+    ask: bool = True  # how it is, before each label
     dpi: Dpi = 203
     layout: Layout | None = None  # the stock that is loaded
     language: LabelLanguage | None = None

@@ -30,7 +30,9 @@ def command(
     batch: Annotated[str | None, typer.Option(help="Without serials, the label is for the batch itself.")] = None,
     pallet: Annotated[str | None, typer.Option(help="One label, for a pallet of these serials or cartons.")] = None,
     pieces: Annotated[int | None, typer.Option(help="In a pack whose pieces have no serials.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help=".png, .svg, .pdf, .zpl, or .zip of PNGs.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=".png, .svg, .pdf, .zpl, .tspl, or .zip of PNGs.")
+    ] = None,
     sheet: Annotated[bool, typer.Option("--sheet", help="Arrange a PDF's labels on A4.")] = False,
     printer: Annotated[str | None, typer.Option(help="Queue them for this printer of the plant file.")] = None,
     layout: Annotated[Layout | None, typer.Option()] = None,

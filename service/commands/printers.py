@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from carbonline.labeling.labels import unprinted
-from carbonline.labeling.labels.printers import check_printers
+from carbonline.labeling.labels.printers import survey
 from carbonline.labeling.labels.unprinted import STATES
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, print_table, say
@@ -18,24 +18,31 @@ Jobs = Annotated[list[int] | None, typer.Argument(metavar="[JOB]...", min=1, max
 InState = Annotated[State | None, typer.Option("--state", help="Every job in this state.")]
 OfPrinter = Annotated[str | None, typer.Option("--printer", help="Only this printer's.")]
 
+_SOUND, _HELD = Text("ok", "正常"), Text("not printing", "无法打印")
+
 
 @app.command()
 def check(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
-    """Try a connection to each printer, and count its open jobs. Nothing is printed."""
+    """Ask each printer what it is and how it is, and count its open jobs. Nothing is printed."""
     with open_database() as database, database.connection() as conn:
         chosen = plants.get_plant(conn, plant)
         counts = print_jobs.open_counts(conn, chosen.id)
-    checks, states = check_printers(chosen), [state for state in STATES if state in ("queued", "unknown", "refused")]
-    open_jobs = {one.name: {state: counts.get(one.name, {}).get(state, 0) for state in states} for one in checks}
+    reports, states = survey(chosen), [state for state in STATES if state in ("queued", "unknown", "refused")]
+    open_jobs = {one.name: {state: counts.get(one.name, {}).get(state, 0) for state in states} for one in reports}
     if as_json:
-        print_json([{**one._asdict(), **open_jobs[one.name]} for one in checks])
-    elif not checks:
+        print_json([{**one.check._asdict(), **one.reply._asdict(), **open_jobs[one.name]} for one in reports])
+    elif not reports:
         say(Text("The plant file names no printer.", "工厂文件中没有打印机。"))
     else:
-        headers = [Text("Printer", "打印机"), Text("Address", "地址"), Text("Connection", "连接")]
-        rows = [(c.name, c.address, c.problem or Text("ok", "正常"), *open_jobs[c.name].values()) for c in checks]
-        print_table([*headers, *(STATES[state] for state in states)], rows, numeric=[3, 4, 5])
-    raise typer.Exit(1 if any(one.problem for one in checks) else 0)
+        headers = [Text("Printer", "打印机"), Text("Address", "地址"), Text("Model", "型号"), Text("State", "状态")]
+        rows = [
+            (one.name, one.address, one.reply.model, _HELD if one.problem else _SOUND, *open_jobs[one.name].values())
+            for one in reports
+        ]
+        print_table([*headers, *(STATES[state] for state in states)], rows, numeric=[4, 5, 6])
+        for one in reports:
+            say(one.said.at(one.name))
+    raise typer.Exit(1 if any(one.problem for one in reports) else 0)
 
 
 @app.command()

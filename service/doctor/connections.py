@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
-from carbonline.labeling.labels.printers import check_printers
+from carbonline.labeling.labels.printers import survey
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text
 from carbonline.service.doctor.address import is_loopback
-from carbonline.service.doctor.check import Check
+from carbonline.service.doctor.check import Check, Status
 from carbonline.service.logs import structured_logs
 from carbonline.store import deliveries
 from carbonline.store.database import Connection
@@ -48,9 +48,11 @@ def own_settings() -> Iterator[Check]:
 def printers(plant: Plant) -> Iterator[Check]:
     if not plant.printers:
         yield Check("printer", "skipped", Text("The plant file has none.", "工厂文件中未设置打印机。"))
-    for name, address, problem in check_printers(plant):
-        if problem is None:
-            yield Check("printer", "ok", Text(f"{address} takes a connection.", f"{address} 连接正常。"), name)
+    for report in survey(plant):
+        name, address, problem = report.check
+        if report.error is None:
+            status: Status = "failed" if problem else "warning" if report.doubt else "ok"
+            yield Check("printer", status, report.said.at(f"{report.reply.model} {address}".strip()), name)
             continue
         down = Text(
             f"{address} cannot be reached: {problem}. Check its power and cable, that raw TCP printing is on, and"

@@ -13,7 +13,7 @@ from carbonline.labeling.labels.issuing import Issued, issue
 from carbonline.labeling.labels.links import MAX_LABELS, serial_range
 from carbonline.labeling.labels.orders import Order
 from carbonline.labeling.labels.recall import recall_list
-from carbonline.labeling.labels.render.formats import MEDIA_TYPES, Format
+from carbonline.labeling.labels.render.formats import FOR_PRINTERS, MEDIA_TYPES, Format
 from carbonline.models.fields import Name, Strict
 from carbonline.models.plant.labels import Dpi, LabelLanguage, Layout
 from carbonline.models.text import Refusal, Text
@@ -91,8 +91,8 @@ def issue_labels(database: Db, caller: Labeller, wanted: LabelRequest) -> Respon
 
 
 def file_of(issued: Issued, kind: Format, headers: dict[str, str], status: int = 200) -> Response:
-    """A run of ZPL is sent as it is drawn. One label keeps its Content-Length, which a small controller may need."""
-    if kind == "zpl" and len(issued.labels) > 1:
+    """ZPL and TSPL are sent as they are drawn. One label keeps its Content-Length, which a controller may need."""
+    if kind in FOR_PRINTERS and len(issued.labels) > 1:
         return StreamingResponse(issued.chunks(kind), status, headers, MEDIA_TYPES[kind])
     return Response(issued.file(kind), status, headers, MEDIA_TYPES[kind])
 

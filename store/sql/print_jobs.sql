@@ -3,6 +3,12 @@ INSERT INTO print_jobs (plant_id, printer, layout, language, label)
 SELECT %s, %s, %s, %s, label FROM unnest(%s::bigint[]) WITH ORDINALITY AS wanted (label, place) ORDER BY place
 RETURNING id;
 
+-- name: announce
+SELECT pg_notify('carbonline_print_jobs', %s);
+
+-- name: listen
+LISTEN carbonline_print_jobs;
+
 -- name: find
 SELECT j.id, j.printer, j.label, l.product, l.declaration, l.serial, l.batch, j.layout, j.language, j.state,
     j.queued_at, j.changed_at, j.reason_en, j.reason_zh, c.declaration IS NOT NULL

@@ -1,5 +1,6 @@
 """Example content for labels, and readers that share no code with what drew them."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from io import BytesIO
@@ -62,6 +63,30 @@ def from_zpl(data, dpi=203):
     assert not document.warnings
     rasters = [label.rasterize() for label in document.labels]
     return [Image.frombytes("L", (raster.width, raster.height), raster.pixels) for raster in rasters]
+
+
+def from_tspl(data, dpi=203):
+    """Each label that a printer would give. Any command but these five is an error."""
+    labels, at = [], 0
+    command = re.compile(rb"SIZE ([\d.]+) mm,([\d.]+) mm|REFERENCE 0,0|CLS|PRINT 1,1|BITMAP (\d+),(\d+),(\d+),(\d+),0,")
+    while at < len(data):
+        found = command.match(data, at)
+        assert found, data[at : at + 40]
+        at = found.end()
+        if found[1]:
+            size = [round(float(mm) / 25.4 * dpi) for mm in found.group(1, 2)]
+        elif found[0] == b"CLS":
+            paper = Image.new("1", size, 255)
+        elif found[3]:
+            x, y, row_bytes, rows = map(int, found.group(3, 4, 5, 6))
+            # The first dot is a byte's highest bit, and a set bit stays white.
+            paper.paste(Image.frombytes("1", (8 * row_bytes, rows), data[at : at + row_bytes * rows]), (x, y))
+            at += row_bytes * rows
+        elif found[0] == b"PRINT 1,1":
+            labels.append(paper.convert("L"))
+        assert data[at : at + 2] == b"\r\n"
+        at += 2
+    return labels
 
 
 def from_pdf(data, dpi=300):

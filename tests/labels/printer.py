@@ -1,17 +1,26 @@
 """A label printer on a local socket."""
 
+import re
 import socket
 import struct
 from contextlib import suppress
+from queue import SimpleQueue
 from threading import Event, Thread
+from time import perf_counter
 
-from tests.labels.drawn import from_zpl, scanned
+from tests.labels.drawn import from_tspl, from_zpl, scanned
+
+_QUESTION = re.compile(rb"~HI|~HQES|~HS|~!T|\x1b!\?|\r\n")
 
 
 class LocalPrinter:
-    """It has its port from the start, and refuses connections until it is switched on."""
+    """It has its port from the start, and refuses connections until it is switched on.
 
-    def __init__(self):
+    `answers` holds what it says to each question that it knows. It passes over the others.
+    """
+
+    def __init__(self, answers=None):
+        self.answers, self.questions, self.arrivals = answers or {}, [], SimpleQueue()
         self.listener = socket.socket()
         self.listener.bind(("127.0.0.1", 0))
         self.port = self.listener.getsockname()[1]
@@ -31,21 +40,35 @@ class LocalPrinter:
             with suppress(TimeoutError, ConnectionError):
                 self._read(self.listener.accept()[0])
 
+    def _answer(self, link):
+        """Returns the first bytes that are no question."""
+        while data := link.recv(100):
+            while asked := _QUESTION.match(data):
+                self.questions += filter(bytes.strip, [asked[0]])
+                link.sendall(self.answers.get(asked[0], b""))
+                data = data[asked.end() :]
+            if data:
+                break
+        return data
+
     def _read(self, link):
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if self.fault == "reset":
-            link.recv(100)
+            self._answer(link)
             link.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         elif self.fault != "busy":
             self._stalled.append(link)
-            if data := b"".join(iter(lambda: link.recv(65536), b"")):
+            if data := self._answer(link) + b"".join(iter(lambda: link.recv(65536), b"")):
                 self.received.append(data)
+                self.arrivals.put(perf_counter())
         if self.fault != "stall":
             link.close()
             self.hung_up.set()
 
     @property
     def urls(self):
-        return [url for data in self.received for image in from_zpl(data) for url in scanned(image)]
+        labels = [from_tspl(data) if data.startswith(b"SIZE") else from_zpl(data) for data in self.received]
+        return [url for images in labels for image in images for url in scanned(image)]
 
     def close(self):
         self._off.set()

@@ -93,6 +93,7 @@ def test_two_hundred_scans_give_each_right_label_once_and_in_order(database, pag
     assert label_of(works, f"P{works.today:%y%m%d}-0002").contents == [f"A{number:05}" for number in range(37, 51)]
     page.reload()
     expect(page.locator("#count")).to_have_text(str(left))
+    expect(page.locator("#recent li")).to_have_count(8)
     expect(page.locator("#code")).to_be_focused()
 
 

@@ -1,1 +1,1 @@
-"""One layout, drawn as PNG, SVG, PDF or ZPL. Nothing here reads the database or a clock."""
+"""One layout, drawn as PNG, SVG, PDF, ZPL or TSPL. Nothing here reads the database or a clock."""

@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from carbonline.labeling.labels.render.shapes import Drawing
 from carbonline.models.text import Refusal, Text, shown
 
-Format = Literal["png", "svg", "pdf", "a4", "zpl", "zip"]
+Format = Literal["png", "svg", "pdf", "a4", "zpl", "zip", "tspl"]
 
 MEDIA_TYPES: dict[Format, str] = {
     "png": "image/png",
@@ -18,8 +18,17 @@ MEDIA_TYPES: dict[Format, str] = {
     "a4": "application/pdf",
     "zpl": "text/plain; charset=us-ascii",
     "zip": "application/zip",
+    "tspl": "application/octet-stream",
 }
-_BY_ENDING: dict[str, Format] = {".png": "png", ".svg": "svg", ".pdf": "pdf", ".zpl": "zpl", ".zip": "zip"}
+_BY_ENDING: dict[str, Format] = {
+    ".png": "png",
+    ".svg": "svg",
+    ".pdf": "pdf",
+    ".zpl": "zpl",
+    ".tspl": "tspl",
+    ".zip": "zip",
+}
+FOR_PRINTERS: tuple[Format, ...] = ("zpl", "tspl")
 _LABELS_IN_A_CHUNK = 16
 
 
@@ -40,8 +49,9 @@ def check_format(kind: Format, count: int, size_mm: tuple[float, float]) -> None
     if count > 1 and kind in ("png", "svg"):
         raise Refusal(
             Text(
-                f"One {kind.upper()} file holds one label, not {count}. Use PDF, ZPL, or ZIP for a PNG of each.",
-                f"一个 {kind.upper()} 文件只能放一张标签，本次有 {count} 张。请改用 PDF、ZPL 或 ZIP（每张一个 PNG）。",
+                f"One {kind.upper()} file holds one label, not {count}. Use PDF, ZPL, TSPL, or ZIP for a PNG of each.",
+                f"一个 {kind.upper()} 文件只能放一张标签，本次有 {count} 张。"
+                "请改用 PDF、ZPL、TSPL 或 ZIP（每张一个 PNG）。",
             )
         )
     if kind == "a4":
@@ -51,9 +61,9 @@ def check_format(kind: Format, count: int, size_mm: tuple[float, float]) -> None
 
 
 def encode_in_chunks(drawings: Iterable[Drawing], kind: Format) -> Iterator[bytes]:
-    """Only ZPL can be cut between labels. Any other file is one chunk."""
+    """A printer's commands can be cut between labels. Any other file is one chunk."""
     rest = iter(drawings)
-    if kind != "zpl":
+    if kind not in FOR_PRINTERS:
         yield encode(rest, kind)
         return
     while chunk := encode(islice(rest, _LABELS_IN_A_CHUNK), kind):
@@ -61,7 +71,7 @@ def encode_in_chunks(drawings: Iterable[Drawing], kind: Format) -> Iterator[byte
 
 
 def encode(drawings: Iterable[Drawing], kind: Format) -> bytes:
-    from carbonline.labeling.labels.render import raster, svg, zpl
+    from carbonline.labeling.labels.render import raster, svg, tspl, zpl
 
     match kind:
         case "png" | "svg":
@@ -69,6 +79,8 @@ def encode(drawings: Iterable[Drawing], kind: Format) -> bytes:
             return raster.png(only) if kind == "png" else svg.svg(only)
         case "zpl":
             return b"".join(map(zpl.zpl, drawings))
+        case "tspl":
+            return b"".join(map(tspl.tspl, drawings))
         case "zip":
             file = BytesIO()
             with ZipFile(file, "w", ZIP_DEFLATED) as archive:

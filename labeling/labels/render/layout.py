@@ -173,7 +173,8 @@ def _identity(claim: Claim, marking: Marking, style: Style, area: Area) -> list[
     batch = f"{lot} {marking.batch}" if marking.serial and marking.batch else ""
     is_carton = marking.pieces is not None and style.layout == "carton"
     count = f"{marking.pieces} {style.say(Text('pcs', '件'))} · {marking.total_kg} kgCO₂e" if is_carton else ""
-    notes = [count, batch, claim.shares or claim.declaration]
+    # A pallet's shares stand above its serials.
+    notes = [count, batch, "" if claim.shares and style.layout == "pallet" else claim.shares or claim.declaration]
     for text in ("    ".join(filter(None, notes[:kept])) for kept in (3, 2, 1)):
         if text and width_of(text, small) <= room:
             return [*words, line(area.right - width_of(text, small), middle, text, small)]

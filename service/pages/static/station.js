@@ -143,9 +143,9 @@
     if (isCurrent) drawPack(state.pack);
     if (isCurrent && !isLoaded) {
       recent = state.recent;
-      latest = recent[0]?.tone === "ask" ? recent[0] : null;
+      latest ??= recent[0]?.tone === "ask" ? recent[0] : null;
+      isLoaded = true;
     }
-    isLoaded = true;
     draw();
   }
 
