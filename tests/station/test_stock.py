@@ -35,9 +35,9 @@ def test_a_pack_adds_up_each_piece_at_its_own_value(any_database):
     works.issue("A2", "A4", carton="C2")
     issued = works.issue("C1", "C2", "A3", "A5", pallet="P1")
     # 0.6 kWp × (3 × 210.8 + 2 × 211.8) = 633.6
-    assert {"210.8–211.8", "633.6", "3 × 210.8 + 2 × 211.8", str(works.declaration.valid_until)} <= set(
-        said(issued)[0].splitlines()
-    )
+    words = said(issued)[0].splitlines()
+    assert {"210.8–211.8", "633.6", str(works.declaration.valid_until)} <= set(words)
+    assert sum(text.endswith("3 × 210.8 + 2 × 211.8") for text in words) == 1
     assert scanned(from_png(issued.file("png"))) == [issued.url]
     found = works.client().get(issued.url, headers=JSON).json()
     assert [(one["declaration"], one["value"], one["serials"]) for one in found["label"]["pallet"]["shares"]] == [
