@@ -1,5 +1,6 @@
 """Turn pydantic's errors into sentences with a place, a cause and a remedy."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
@@ -44,6 +45,11 @@ _CAUSES = {
 def dotted(place: Place) -> str:
     """`products.M1.scenario[2].unit`, counting list entries from one."""
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step[:80]}" for step in place).lstrip(".")
+
+
+def enclosing(place: str) -> list[str]:
+    """`products`, `products.M1` and `products.M1.unit` for the last of them."""
+    return [*(place[: mark.start()] for mark in re.finditer(r"[.\[]", place)), place]
 
 
 def explain(error: ValidationError, model: type[BaseModel], under: Place = ()) -> list[Text]:

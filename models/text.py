@@ -31,7 +31,43 @@ class Text:
         return self.en
 
     def at(self, place: str) -> "Text":
-        return Text(f"{place}: {self.en}", f"{in_chinese(place)}：{self.zh}") if place else self
+        return Placed(place, self) if place else self
+
+    @property
+    def place(self) -> str:
+        """The outermost place that was given with `at`, such as `products.M1.mass_kg`. Else empty."""
+        return ""
+
+    @property
+    def cause(self) -> "Text":
+        """What is said about that place."""
+        return self
+
+
+class Placed(Text):
+    """A text that begins with a place, and keeps it as data. It is compared, stored and sent as any other text."""
+
+    _parts: tuple[str, Text]
+
+    def __init__(self, place: str, cause: Text) -> None:
+        super().__init__(f"{place}: {cause.en}", f"{in_chinese(place)}：{cause.zh}")
+        object.__setattr__(self, "_parts", (place, cause))
+
+    @property
+    def place(self) -> str:
+        return self._parts[0]
+
+    @property
+    def cause(self) -> Text:
+        return self._parts[1]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Text) and (self.en, self.zh) == (other.en, other.zh)
+
+    def __reduce__(self) -> tuple[type["Placed"], tuple[str, Text]]:
+        return Placed, self._parts
+
+    __hash__ = Text.__hash__
 
 
 class Refusal(Exception):
@@ -44,6 +80,11 @@ class Refusal(Exception):
     @property
     def text(self) -> Text:
         return Text.join(self.reasons, "\n", "\n")
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        """One for each reason."""
+        return tuple(reason.place for reason in self.reasons)
 
     def __str__(self) -> str:
         return self.text.en

@@ -18,16 +18,16 @@ def conflicts(conn: Connection, before: Plant, plant: Plant) -> Iterator[Text]:
     has_events = events.exist(conn, plant.id)
     if has_events and before.site.name != plant.site.name and not before.products.keys() & plant.products.keys():
         yield Text(
-            f"plant.id: {plant.id!r} is {before.site.name}, and this file describes another plant. Give it its own id.",
-            f"plant.id：{plant.id!r} 已是{before.site.name}，而此文件描述的是另一个工厂。请为其设置单独的 id。",
-        )
+            f"{plant.id!r} is {before.site.name}, and this file describes another plant. Give it its own id.",
+            f"{plant.id!r} 已是{before.site.name}，而此文件描述的是另一个工厂。请为其设置单独的 id。",
+        ).at("plant.id")
         return
     if has_events and before.site.timezone != plant.site.timezone:
         yield Text(
-            f"plant.timezone: stored events were read in {before.site.timezone}. Keep it, or apply the file under a"
+            f"stored events were read in {before.site.timezone}. Keep it, or apply the file under a"
             " new plant id and import them again.",
-            f"plant.timezone：已存事件按 {before.site.timezone} 解读。请保持不变，或改用新的工厂 id 并重新导入。",
-        )
+            f"已存事件按 {before.site.timezone} 解读。请保持不变，或改用新的工厂 id 并重新导入。",
+        ).at("plant.timezone")
     gone: list[tuple[OwnerKind, str, str]] = [
         *(("product", "products", name) for name in before.products if not plant.makes(name)),
         *(("product", "parts", name) for name in before.parts if not plant.makes(name)),

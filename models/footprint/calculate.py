@@ -4,7 +4,6 @@ value = Σ quantity × allocated share × factor ÷ functional units made (or sh
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from math import fsum
 
 import numpy as np
@@ -12,13 +11,12 @@ import numpy as np
 from carbonline.models.footprint import gaps, quality
 from carbonline.models.footprint.books import Books
 from carbonline.models.footprint.inventory import Inventory
+from carbonline.models.footprint.notes import notes_on
 from carbonline.models.footprint.result import Footprint, Unallocated
 from carbonline.models.footprint.sheet import Sheet
-from carbonline.models.naming import clause_text
 from carbonline.models.periods import Period
 from carbonline.models.pricing import Prices
 from carbonline.models.rules import Rule
-from carbonline.models.text import Text
 
 
 def footprint(
@@ -72,26 +70,6 @@ def _result(sheet: Sheet) -> Footprint:
         clean_share=quality.clean_share(lines, books.plant),
         coverage=quality.coverage(books, meters, inventory.product.period_in(period)),
         g_per_kwh=1000 * value / generation.kwh_per_kwp if generation and value is not None else None,
-        notes=tuple(_notes(sheet)),
+        notes=tuple(notes_on(sheet)),
         parts=tuple(sheet.parts),
     )
-
-
-def _notes(sheet: Sheet) -> Iterator[Text]:
-    for item in sorted(sheet.as_new):
-        yield Text(
-            f"{item} has a recycled share and no recycled_value, so all of it is priced as new material.",
-            f"{item} 含再生比例但没有 recycled_value，因此全部按原生材料计算。",
-        )
-    for part, period in dict.fromkeys((use.path[-1], use.period) for use in sheet.parts if use.stands_in):
-        yield Text(
-            f"The part {part} had no output in the period, so its burden is that of {period}.",
-            f"自制件 {part} 在核算期内没有产量，其排放按 {period} 期间计算。",
-        )
-    rule, own = sheet.inventory.rule, sheet.books.owned_by("product", sheet.inventory.name)
-    if not rule.flash_power and any(a.flow == "flashed" and days[sheet.cut].any() for a, days in own.items()):
-        clause = rule.cite(rule.clauses["functional_unit"])
-        yield Text(
-            f"Flash-tested power is not used: {clause} counts nominal power.",
-            f"未采用实测功率：{clause_text(clause or rule.id).zh}规定以标称功率计。",
-        )

@@ -1,12 +1,12 @@
 """`[families.ID]`: keys that models share. They are written into each model before the file is validated."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ConfigDict
 
 from carbonline.models.fields import Name
+from carbonline.models.mistakes import enclosing
 from carbonline.models.plant.section import Section
 from carbonline.models.text import Text, unknown
 
@@ -85,14 +85,14 @@ class Inheritance:
 
     def at_their_origin(self, reasons: list[Text]) -> list[Text]:
         """A mistake in a family's key is told once, where it was written. So is a misspelt family, not all it lacks."""
-        own = [reason for reason in reasons if reason.en.partition(": ")[0].rpartition(".")[0] not in self._strays]
+        own = [reason for reason in reasons if reason.place.rpartition(".")[0] not in self._strays]
         strays = [cause.at(f"{place}.family") for place, cause in self._strays.items()]
         return list(dict.fromkeys([*strays, *map(self._at_its_origin, own)]))
 
     def _at_its_origin(self, reason: Text) -> Text:
-        for end in re.finditer(r"[.\[:]", reason.en.partition(": ")[0] + ":"):
-            if origin := self._origins.get(reason.en[: end.start()]):
-                return Text(origin + reason.en[end.start() :], origin + reason.zh[end.start() :])
+        for outer in enclosing(reason.place):
+            if origin := self._origins.get(outer):
+                return reason.cause.at(origin + reason.place.removeprefix(outer))
         return reason
 
 

@@ -6,8 +6,9 @@ from datetime import date
 from statistics import median
 
 from carbonline.models.alerts import Finding
-from carbonline.models.review.history import CLAUSE, History, Owner, Track, by_month
-from carbonline.models.rounding import comparable, display, percent
+from carbonline.models.review import bookings_sentences as sentences
+from carbonline.models.review.history import History, Owner, Track, by_month
+from carbonline.models.rounding import comparable
 from carbonline.models.text import Text
 
 MASS_SHORTFALL = 0.10
@@ -41,8 +42,7 @@ def mass_balance(history: History) -> Iterator[Finding]:
         short = None not in inputs and came_out > 0 and comparable(1 - went_in / came_out) > MASS_SHORTFALL
         excess = None not in outputs and went_in > 0 and comparable(1 - came_out / went_in) > MASS_EXCESS
         if (short and inputs) or (excess and _accounts_for_losses(history, series)):
-            names = ", ".join(sorted({s.owner for s in made}))
-            yield _mass_finding(names, f"{months[0]:%Y-%m} – {months[-1]:%Y-%m}", went_in, came_out)
+            yield sentences.mass_balance(sorted({s.owner for s in made}), months, went_in=went_in, came_out=came_out)
 
 
 def _groups(history: History) -> list[set[Owner]]:
@@ -83,52 +83,13 @@ def _accounts_for_losses(history: History, series: Sequence[Track]) -> bool:
     return not bulk and any(s.flow == "waste" for s in series)
 
 
-def _mass_finding(names: str, span: str, went_in: float, came_out: float) -> Finding:
-    if went_in < came_out:
-        action = Text(
-            "Look for materials that were not booked, which understates the footprint, and check mass_kg.",
-            "请查找漏记的物料（漏记会低估碳足迹），并核对单件质量。",
-        )
-    else:
-        action = Text(
-            "Look for waste or output that was not booked. Mark water and process gases with auxiliary = true.",
-            "请查找漏记的废弃物或产量。水和工艺气体请设为辅助材料。",
-        )
-    return Finding(
-        "mass_balance",
-        names,
-        Text(f"The mass of {names} does not balance", f"{names} 物料不平衡"),
-        Text(
-            f"In {span}, {display(went_in)} kg of materials went in, and {display(came_out)} kg came out as"
-            " products, by-products and waste.",
-            f"{span} 投入物料 {display(went_in)} kg，产出产品、副产品和废弃物共 {display(came_out)} kg。",
-        ),
-        action,
-        CLAUSE,
-    )
-
-
 def meter_balance(history: History) -> Iterator[Finding]:
     below = defaultdict(list)
     for name, main in history.plant.meter_parents.items():
         below[main].append(name)
     for main, subs in below.items():
         if causes := list(_imbalances(history, main, subs)):
-            yield Finding(
-                "meter_balance",
-                main,
-                Text(f"Meter {main} and its sub-meters do not balance", f"总表 {main} 与分表不平衡"),
-                Text(
-                    f"Months that do not fit: {len(causes)}. Sub-meters: {', '.join(subs)}.",
-                    f"有 {len(causes)} 个月不平衡。分表：{'、'.join(subs)}。",
-                ),
-                Text(
-                    "Check each meter's multiplier, unit and parent, and whether a load was rewired.",
-                    "请核对各表的倍率、单位和上级总表，并确认是否有负荷改接。",
-                ),
-                CLAUSE,
-                tuple(causes),
-            )
+            yield sentences.meter_balance(main, subs, causes)
 
 
 def _imbalances(history: History, main: str, subs: Sequence[str]) -> Iterator[Text]:
@@ -151,13 +112,9 @@ def _imbalances(history: History, main: str, subs: Sequence[str]) -> Iterator[Te
     for month in sorted(filter(history.is_judged, whole), reverse=True):
         others = [share for other, share in shares.items() if other != month]
         if comparable(parts[month]) > comparable(whole[month] * (1 + METER_EXCESS)):
-            low, high = f"{display(whole[month])} {unit}", f"{display(parts[month])} {unit}"
-            cause = Text(f"the sub-meters show {high}, the main meter {low}.", f"分表合计 {high}，总表仅 {low}。")
-            yield cause.at(f"{month:%Y-%m}")
+            yield sentences.sub_meters_exceed(month, main=whole[month], subs=parts[month], unit=unit)
         elif month in shares and len(others) >= _FEWEST_MONTHS and _has_shifted(month, shares, median(others)):
-            now, usual = percent(shares[month]), percent(median(others))
-            cause = Text(f"{now} is on no sub-meter; usually {usual}.", f"未被分表计量的占 {now}，通常为 {usual}。")
-            yield cause.at(f"{month:%Y-%m}")
+            yield sentences.remainder_shifted(month, share=shares[month], usual_share=median(others))
 
 
 def _has_shifted(month: date, shares: dict[date, float], usual: float) -> bool:

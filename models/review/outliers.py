@@ -8,8 +8,8 @@ from statistics import median
 from carbonline.models.alerts import Finding
 from carbonline.models.days import DAY
 from carbonline.models.periods import add_months
-from carbonline.models.review.history import CLAUSE, History, Owner, Track
-from carbonline.models.rounding import display, percent
+from carbonline.models.review import bookings_sentences as sentences
+from carbonline.models.review.history import History, Owner, Track
 from carbonline.models.text import Text
 
 SPIKE = 5
@@ -18,7 +18,6 @@ MONTH_RATIO = 1.6
 _DEVIATIONS = 6  # median absolute ones, or about four standard deviations
 _REGULAR_SHARE = 0.8
 _FEWEST = 5
-_MOST_CAUSES = 10
 
 
 def outliers(history: History) -> Iterator[Finding]:
@@ -32,33 +31,13 @@ def outliers(history: History) -> Iterator[Finding]:
             day: usual for day, usual in _spikes(history, series) if not _is_explained(history, series, day, rates)
         }
         for day, usual in spikes.items():
-            causes[owner, day.replace(day=1)].append(_spike_cause(series, day, history.series[series][day], usual))
+            cause = sentences.spike(series, day, quantity=history.series[series][day], usual=usual)
+            causes[owner, day.replace(day=1)].append(cause)
         for month, ratio in _odd_months(history, series, rates):
             if month not in {day.replace(day=1) for day in spikes}:
-                share = percent(round(ratio, 2))
-                cause = Text(f"{share} of the usual amount for this output.", f"单位产量用量为平时的 {share}。")
-                causes[owner, month].append(cause.at(series.name.en))
-    for ((kind, name), month), found in causes.items():
-        yield Finding(
-            "outlier",
-            f"{kind}/{name}/{month:%Y-%m}",
-            Text(f"Unusual data for {name} in {month:%Y-%m}", f"{name} 在 {month:%Y-%m} 的数据异常"),
-            Text(f"Quantities that do not fit their history: {len(found)}.", f"有 {len(found)} 项数量与历史数据不符。"),
-            Text(
-                "Check quantities, units and output against the records. Correct a mistake with `replaces`.",
-                "请对照原始记录核对数量、单位和产量。如有错误，请上传更正后的数据并选择替换。",
-            ),
-            CLAUSE,
-            tuple(found[:_MOST_CAUSES]),
-        )
-
-
-def _spike_cause(series: Track, day: date, quantity: float, usual: float) -> Text:
-    booked, high = (f"{display(number)} {series.unit}" for number in (quantity, usual))
-    return Text(
-        f"{series.name.en}: {booked} on {day}; a high day has {high}.",
-        f"{series.name.zh}：{day} 为 {booked}，平时较高的一天为 {high}。",
-    )
+                causes[owner, month].append(sentences.odd_month(series, ratio))
+    for (owner, month), found in causes.items():
+        yield sentences.outlier(owner, month, found)
 
 
 def _spikes(history: History, series: Track) -> Iterator[tuple[date, float]]:
@@ -130,34 +109,20 @@ def missing_bookings(history: History) -> Iterator[Finding]:
             replaced = any(f == flow and min(m) >= max(months) - DAY for (f, i), m in booked.items() if i != item)
             due = {month for month in made if month <= max(months) or not replaced}
             if (*owner, flow, item) in unmetered and (absent := _absent(history, months, due)):
-                lacking[owner].append(Text.same(absent).at(item))
+                lacking[owner].append(sentences.months_without_item(item, absent))
         consumed = set().union(*(months for (flow, _), months in booked.items() if flow == "material"))
         if owner[0] == "product" and made and (absent := _absent(history, made, consumed)):
-            lacking[owner].append(Text(f"output: {absent}", f"产量：{absent}"))
-    for (kind, name), causes in lacking.items():
-        yield Finding(
-            "missing_booking",
-            f"{kind}/{name}",
-            Text(f"Bookings are missing for {name}", f"{name} 存在漏记"),
-            Text(
-                "Something that is booked nearly every month is absent from a month of production.",
-                "几乎每月都有记录的项目，在某些生产月份没有记录。",
-            ),
-            Text(
-                "Send the missing data, or give a booking that covers several months its `start`.",
-                "请补发缺失数据；如一笔记录涵盖多个月，请填写其起始日期。",
-            ),
-            CLAUSE,
-            tuple(causes[:_MOST_CAUSES]),
-        )
+            lacking[owner].append(sentences.months_without_output(absent))
+    for owner, causes in lacking.items():
+        yield sentences.missing_booking(owner, causes)
 
 
-def _absent(history: History, present: set[date], due: set[date]) -> str:
+def _absent(history: History, present: set[date], due: set[date]) -> list[date]:
     """Regularity is judged while the item was booked, so that one which stopped long ago is still missed."""
     due = {month for month in due if month >= min(present) and history.is_closed(month)}
     during = {month for month in due if month <= max(present)}
     if len(present & due) < _FEWEST or len(present & due) < _REGULAR_SHARE * len(during):
-        return ""
+        return []
     absent = (month for month in sorted(due - present) if history.is_judged(month))
     # A month that was empty a year earlier too is out of season.
-    return ", ".join(f"{month:%Y-%m}" for month in absent if add_months(month, -12) not in due - present)
+    return [month for month in absent if add_months(month, -12) not in due - present]

@@ -9,19 +9,17 @@ from typing import NamedTuple
 
 from carbonline.models.alerts import Finding
 from carbonline.models.days import DAY
-from carbonline.models.meters.outcome import VERDICTS, Verdict
+from carbonline.models.meters.outcome import Verdict
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
-from carbonline.models.review.history import CLAUSE, Daily, History
-from carbonline.models.rounding import display
-from carbonline.models.text import Text
+from carbonline.models.review import senders_sentences as sentences
+from carbonline.models.review.history import Daily, History
 
 RECENT = timedelta(days=30)
 GAP_HOURS = 24
 NOISY_READINGS = 10
 # With the weekends around it, a national holiday lasts up to this long.
 _HOLIDAY_DAYS = 10
-_MOST_CAUSES = 10
 
 
 class Irregularity(NamedTuple):
@@ -39,26 +37,10 @@ def irregular_readings(plant: Plant, found: Iterable[Irregularity], now: datetim
     causes = defaultdict(list)
     for irregularity in found:
         if _needs_attention(irregularity, now):
-            number, when = irregularity.readings, f"{irregularity.last.astimezone(plant.zone):%Y-%m-%d %H:%M}"
-            verdict = VERDICTS[irregularity.verdict]
-            causes[irregularity.meter].append(
-                Text(
-                    f"{verdict.en}: {number}, the latest at {when}.", f"{verdict.zh}：{number} 条，最近一条在 {when}。"
-                )
-            )
+            cause = sentences.irregularity(plant, irregularity.verdict, irregularity.readings, irregularity.last)
+            causes[irregularity.meter].append(cause)
     for meter, said in causes.items():
-        yield Finding(
-            "irregular_readings",
-            meter,
-            Text(f"Meter {meter} has irregular readings", f"计量表 {meter} 存在异常读数"),
-            Text("Some of its readings could not be booked as they came.", "部分读数无法按原样入账。"),
-            Text(
-                "The Data page lists them. Correct the meter's settings, or replace or void the readings.",
-                "可在“数据”页面查看。请更正计量表设置，或更正、作废这些读数。",
-            ),
-            CLAUSE,
-            tuple(said),
-        )
+        yield sentences.irregular_readings(meter, said)
 
 
 def _needs_attention(found: Irregularity, now: datetime) -> bool:
@@ -79,25 +61,7 @@ def meter_gaps(history: History) -> Iterator[Finding]:
     for meter, hours in sorted(history.hours.items()):
         gaps = sorted(_gaps(hours, history.window), key=lambda gap: -gap[1])
         if (total := sum(missing for _, missing in gaps)) >= GAP_HOURS:
-            yield Finding(
-                "meter_gap",
-                meter,
-                Text(f"Meter {meter} has gaps", f"计量表 {meter} 数据有缺口"),
-                Text(
-                    f"It does not account for {display(total)} h of the last year, and that use is in no footprint.",
-                    f"最近一年有 {display(total)} 小时没有计量数据，这部分用量未计入碳足迹。",
-                ),
-                Text(
-                    "Import the meter's own export for those days, or send an estimate as readings with a `note`.",
-                    "请导入计量表在这些日期的导出数据，或以读数形式补发估算值并填写备注。",
-                ),
-                CLAUSE,
-                tuple(_gap_cause(*gap) for gap in gaps[:_MOST_CAUSES]),
-            )
-
-
-def _gap_cause(period: Period, hours: float) -> Text:
-    return Text(f"{display(hours)} h", f"{display(hours)} 小时").at(str(period if period.length > 1 else period.start))
+            yield sentences.meter_gap(meter, gaps, total)
 
 
 def _gaps(hours: Daily, window: Period) -> Iterator[tuple[Period, float]]:

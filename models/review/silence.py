@@ -9,7 +9,7 @@ from carbonline.models.days import DAY
 from carbonline.models.plant import Plant
 from carbonline.models.plant.meters import Meter
 from carbonline.models.plant.sources import Source
-from carbonline.models.text import Text
+from carbonline.models.review import senders_sentences as sentences
 
 SHORTEST_METER_SILENCE = DAY
 _SHORTEST_GRACE = timedelta(minutes=15)
@@ -61,40 +61,9 @@ def silent_meters(plant: Plant, stamps: Mapping[str, Sequence[datetime]], now: d
 
 def source_findings(plant: Plant, last_heard: Mapping[str, datetime], now: datetime) -> Iterator[Finding]:
     for name in silent_sources(plant, last_heard, now):
-        hours = f"{plant.sources[name].cadence_hours:g}"
-        expected = Text(
-            f"It is expected at least every {hours} h. Drift is not judged until it reports.",
-            f"该来源应至少每 {hours} 小时上报一次。恢复上报前暂缓判定碳足迹偏离。",
-        )
-        yield Finding(
-            "silent_source",
-            name,
-            Text(f"Source {name} is silent", f"数据来源 {name} 已中断"),
-            Text.join([_last_word(plant, last_heard.get(name)), expected]),
-            Text(
-                "Check the sender and send what is missing, or correct its cadence_hours.",
-                "请检查发送方并补发缺失数据，或更正其最长发送间隔。",
-            ),
-        )
+        yield sentences.silent_source(plant, name, last_heard.get(name))
 
 
 def meter_findings(plant: Plant, stamps: Mapping[str, Sequence[datetime]], now: datetime) -> Iterator[Finding]:
     for name in silent_meters(plant, stamps, now):
-        effect = Text("Use that it has not reported is missing from the footprints.", "未上报的用量不会计入碳足迹。")
-        yield Finding(
-            "silent_meter",
-            name,
-            Text(f"Meter {name} is silent", f"计量表 {name} 已中断"),
-            Text.join([_last_word(plant, max(stamps[name], default=None)), effect]),
-            Text(
-                "Check the meter and its gateway. If it is out of use, set retired = true.",
-                "请检查计量表及其网关。如已停用，请在工厂设置中将其设为已停用。",
-            ),
-        )
-
-
-def _last_word(plant: Plant, last: datetime | None) -> Text:
-    if last is None:
-        return Text("Nothing has arrived from it yet.", "尚未收到任何数据。")
-    when = f"{last.astimezone(plant.zone):%Y-%m-%d %H:%M}"
-    return Text(f"Its newest data is from {when}.", f"最新数据的时间为 {when}。")
+        yield sentences.silent_meter(plant, name, max(stamps[name], default=None))

@@ -5,11 +5,9 @@ from datetime import date
 
 from carbonline.models.alerts import Finding
 from carbonline.models.footprint import Footprint
-from carbonline.models.rounding import comparable, display, percent
-from carbonline.models.rules.names import TRIGGERS
-from carbonline.models.text import Text
+from carbonline.models.rounding import comparable
+from carbonline.models.validity import drift_sentences as sentences
 from carbonline.models.validity import triggers
-from carbonline.models.validity.breach_texts import margin_text
 from carbonline.models.validity.breaches import on_activity
 from carbonline.models.validity.effects import Effects
 from carbonline.models.validity.look import Look
@@ -18,11 +16,6 @@ from carbonline.models.validity.triggers import Month
 
 NEAR = 0.8
 NOTABLE = 0.05
-
-_CHECK_CAUSES = Text(
-    "Check the items behind it. Correct wrong data; if the change is real, undo it or prepare a new declaration.",
-    "请核查相关项目。数据有误请更正；若变化属实，请恢复原状或准备重新声明。",
-)
 
 
 def drift_findings(
@@ -39,150 +32,54 @@ def drift_findings(
 def _held(look: Look, effects: Effects, at_issue: Footprint) -> Iterator[Finding]:
     product = look.declaration.product
     if gaps := {gap.name: gap.reason for gap in (*at_issue.gaps, *look.rolling.gaps)}:
-        names = ", ".join(sorted(gaps))
-        held = (
-            Text(
-                "Meanwhile a rise is judged without it, and a fall is not judged.",
-                "在此期间，上升按现有数据判定，下降不作判定。",
-            )
-            if at_issue.gaps
-            else Text.same("")
-        )
-        yield Finding(
-            "incomplete",
-            "",
-            Text(f"{product}: the rolling footprint is incomplete", f"{product}：滚动碳足迹不完整"),
-            Text.join([Text(f"Missing: {names}.", f"缺少：{names}。"), held]),
-            Text("Supply what is listed below.", "请补充下列内容。"),
-            causes=tuple(gaps.values()),
-        )
+        yield sentences.incomplete(product, gaps, holds_falls=bool(at_issue.gaps))
     for name, last in look.holds.silent.items():
-        day = effects.books.plant.day_of(last) if last else None
-        heard = Text(f"It was last heard on {day}.", f"其最近一次上报为 {day}。")
-        never = Text("It has never reported.", "其从未上报数据。")
-        yield Finding(
-            "drift_held",
-            name,
-            Text(
-                f"{product}: {name} is silent, so its data are not judged",
-                f"{product}：{name} 数据中断，暂缓判定相关项目",
-            ),
-            heard if last else never,
-            Text(
-                "Restore it and send the missing data. If it is gone for good, say so in the plant file.",
-                "请恢复上报并补发缺失的数据。若已停用，请在工厂设置中注明。",
-            ),
-        )
+        yield sentences.drift_held(product, name, effects.books.plant.day_of(last) if last else None)
 
 
 def _pending(look: Look, effects: Effects, watched_day: date) -> Iterator[Finding]:
-    product, site, pending = look.declaration.product, effects.books.plant.site, None
+    pending = None
     if trigger := look.triggers.get("sustained_drift"):
         pending = triggers.sustained_drift(effects, trigger, look.day, look.holds.delay)
     elif (trigger := look.triggers.get("drift")) and trigger.passed_by(look.watched_effect or 0):
         pending = triggers.drift(effects, trigger, look.day, lambda day: day == watched_day)
     if pending:
-        en, zh = (", at a month's end", "，且仅在月末判定") if look.holds.month_ends_only else ("", "")
-        moved = percent(pending.effect, signed=True)
-        yield Finding(
-            "drift_pending",
-            "",
-            Text(f"{product}: beyond the limit on days not yet judged", f"{product}：已超出限值，尚待判定"),
-            Text(
-                f"The activity effect is {moved} on {pending.since}. A day is judged once it is {site.settle_days} days"
-                f" old{en}. Unless the data change, the declaration then ends.",
-                f"{pending.since} 的活动数据影响为 {moved}。"
-                f"数据须满 {site.settle_days} 天才作判定{zh}。届时数据若无变化，声明即告失效。",
-            ),
-            _CHECK_CAUSES,
-            pending.clause,
-            pending.causes,
-        )
+        yield sentences.drift_pending(look, pending, effects.books.plant.site.settle_days)
 
 
 def _near_limits(look: Look, effects: Effects, watched: Footprint, months: Sequence[Month]) -> Iterator[Finding]:
-    product = look.declaration.product
     for trigger, effect in look.measures:
         limit = trigger.limit(effect)
         if limit is None or abs(effect) < comparable(NEAR * limit):
             continue
-        # Beyond the limit, another warning lists the same causes.
+        month = None
         if trigger.name == "factor_update":
-            what, causes = Text("The factor effect", "因子影响"), effects.factor_causes(look.day)
+            causes = effects.factor_causes(look.day)
         elif trigger.name == "drift":
-            what = Text("The activity effect", "活动数据影响")
             causes = effects.activity_causes(watched)
         else:
             month = months[-1].period
-            what = Text(f"The activity effect of {month.start:%Y-%m}", f"{month.start:%Y-%m} 的活动数据影响")
+            # Beyond the limit, another warning lists the same causes.
             causes = () if trigger.passed_by(effect) else effects.activity_causes(effects.matched.footprint(month))
-        moved, bound, name = percent(effect, signed=True), triggers.limit_text(trigger, effect), TRIGGERS[trigger.name]
-        reached = Text(f"over {percent(NEAR)} of the limit is used", f"已超过限值的 {percent(NEAR)}")
-        detail = Text(f"{what.en} is {moved}. The limit is {bound.en}.", f"{what.zh}为 {moved}，限值为{bound.zh}。")
-        if trigger.passed_by(effect):
-            reached = Text("beyond the limit, which is not yet proof", "已超出限值，尚不足以判定失效")
-            detail = (
-                Text.join([detail, margin_text(look.margin)]) if look.margin and trigger.name == "drift" else detail
-            )
-        yield Finding(
-            "near_limit",
-            trigger.name,
-            Text(f"{product}: {reached.en} ({name.en.lower()})", f"{product}：{reached.zh}（{name.zh}）"),
-            detail,
-            _CHECK_CAUSES,
-            look.declaration.rule.cite(trigger.clause),
-            causes,
-        )
+        yield sentences.near_limit(look, trigger, effect, near=NEAR, month=month, causes=causes)
 
 
 def _latest_month(look: Look, effects: Effects, months: Sequence[Month]) -> Iterator[Finding]:
     trigger = on_activity(look.triggers)
     if not trigger or not (months := telling_months(effects, trigger, months)):
         return
-    product, month = look.declaration.product, months[-1]
-    day = crossing(effects, trigger, months)
-    pace = Text(f"At that pace the limit is crossed on {day}.", f"照此趋势，将于 {day} 越过限值。")
-    if day is None or day > look.declaration.valid_until:
-        pace = Text("At that pace the term ends before the limit is crossed.", "照此趋势，有效期届满前不会越过限值。")
-    name, moved = f"{month.period.start:%Y-%m}", percent(month.effect, signed=True)
-    yield Finding(
-        "month_beyond_limit",
-        "",
-        Text(f"{product}: the latest month is beyond the limit", f"{product}：最近一个月超出限值"),
-        Text.join([Text(f"The activity effect of {name} is {moved}.", f"{name} 的活动数据影响为 {moved}。"), pace]),
-        _CHECK_CAUSES,
-        look.declaration.rule.cite(trigger.clause),
-        effects.activity_causes(effects.matched.footprint(month.period)),
+    causes, day = (
+        effects.activity_causes(effects.matched.footprint(months[-1].period)),
+        crossing(effects, trigger, months),
     )
+    yield sentences.month_beyond_limit(look, trigger, months[-1], crosses_on=day, causes=causes)
 
 
 def _moved_result(look: Look, effects: Effects) -> Iterator[Finding]:
     declaration = look.declaration
-    product, declared = declaration.product, f"{display(declaration.value)} {declaration.unit}"
     if "factor_update" not in look.triggers and abs(look.factor_effect) > NOTABLE:
-        moved = percent(look.factor_effect, signed=True)
-        yield Finding(
-            "factor_effect",
-            "",
-            Text(f"{product}: new factors move the declared result", f"{product}：新的排放因子使声明结果发生变化"),
-            Text(
-                f"Today's factors move the declared {declared} by {moved}. Under this rule that ends nothing.",
-                f"当前的排放因子使声明值 {declared} 变化 {moved}。按 {declaration.rule.id}，声明不因此失效。",
-            ),
-            Text("Check the new factors, and consider declaring again.", "请核对新的因子，并考虑重新声明。"),
-            causes=effects.factor_causes(look.day),
-        )
+        yield sentences.factor_effect(declaration, look.factor_effect, effects.factor_causes(look.day))
     effect = comparable(effects.matched.restated_as_booked)
     if abs(effect) > NOTABLE:
-        moved = percent(effect, signed=True)
-        yield Finding(
-            "restated",
-            "",
-            Text(f"{product}: the declared window's data have changed", f"{product}：已声明核算期的数据发生变化"),
-            Text(
-                f"Late data or corrections for {declaration.period} move the declared {declared} by {moved}.",
-                f"{declaration.period} 的迟到数据或更正使声明值 {declared} 变化 {moved}。",
-            ),
-            Text("If the new data are right, withdraw and declare again.", "若新数据无误，请撤回并重新声明。"),
-            causes=effects.activity_causes(effects.footprint(declaration.period, as_given=True)),
-        )
+        causes = effects.activity_causes(effects.footprint(declaration.period, as_given=True))
+        yield sentences.restated(declaration, effect, causes)

@@ -7,8 +7,9 @@ import numpy as np
 
 from carbonline.models.footprint import Books, Contribution, Footprint
 from carbonline.models.ledger import MATERIALS
-from carbonline.models.rounding import comparable, percent
+from carbonline.models.rounding import comparable
 from carbonline.models.text import Text
+from carbonline.models.validity import shift_sentences as sentences
 
 # Below this share of the footprint, an item's twelfth or its supplier cannot move the result much.
 SIGNIFICANT = 0.05
@@ -54,8 +55,8 @@ def _shares(amounts: Iterable[tuple[str, float]]) -> dict[str, float]:
 def mix_shifts(before: Sequence[Contribution], after: Sequence[Contribution]) -> list[Text]:
     """By energy content; else by emissions, as fuels that are counted by mass or volume have no other measure."""
     measures: list[tuple[Text, Callable[[Contribution], float]]] = [
-        (Text("of the energy", "能源用量占比"), lambda line: line.quantity * (line.unit == "kWh")),
-        (Text("of energy's emissions", "能源排放占比"), lambda line: line.kgco2e),
+        (sentences.OF_ENERGY, lambda line: line.quantity * (line.unit == "kWh")),
+        (sentences.OF_EMISSIONS, lambda line: line.kgco2e),
     ]
     for name, amount in measures:
         then, now = (
@@ -64,8 +65,7 @@ def mix_shifts(before: Sequence[Contribution], after: Sequence[Contribution]) ->
         moves = {item: abs(now.get(item, 0) - then.get(item, 0)) for item in sorted({*then, *now})}
         moved = sorted((item for item in moves if comparable(moves[item]) > MIX_SHIFT), key=lambda item: -moves[item])
         if then and now and moved:
-            ways = {item: f"{percent(then.get(item, 0))} → {percent(now.get(item, 0))}" for item in moved}
-            return [Text(f"{item}: {way} {name.en}", f"{item}：{name.zh} {way}") for item, way in ways.items()]
+            return [sentences.share_moved(item, name, then=then.get(item, 0), now=now.get(item, 0)) for item in moved]
     return []
 
 
@@ -76,8 +76,7 @@ def supplier_shifts(declared: Footprint, after: Sequence[Contribution]) -> Itera
             old, new = max(then, key=then.__getitem__), max(now, key=now.__getitem__)
             # Two suppliers that take turns at about half each are no shift.
             if old != new and comparable(now[new] - then.get(new, 0)) > MIX_SHIFT:
-                was, has = percent(then[old]), percent(now[new])
-                yield item, Text(f"{item}: {old} ({was}) → {new} ({has})", f"{item}：{old}（{was}）→ {new}（{has}）")
+                yield item, sentences.supplier_changed(item, then=(old, then[old]), now=(new, now[new]))
 
 
 def _suppliers(lines: Iterable[Contribution], item: str) -> dict[str, float]:

@@ -88,7 +88,7 @@ class Form:
 
     def _control(self, shape: Shape, name: str, place: Place) -> Control:
         control = Control(shape, name, words_of(shape), self.fields.get(name, []))
-        control.wrong = any(reason.en.startswith(f"{dotted(place)}: ") for reason in self.reasons)
+        control.wrong = any(reason.place == dotted(place) for reason in self.reasons)
         if shape.kind == "group":
             control.parts = [self._control(one, f"{name}.{key}", (*place, key)) for key, one in shape.fields.items()]
         elif shape.kind in ("rows", "pairs"):

@@ -76,10 +76,9 @@ def lines_of(shape: Shape, value: Any) -> list[Text]:
 
 def readable(reason: Text, content: Any) -> Text:
     """A mistake that is placed as `products.M1.mass_kg`, with labels for keys. `content` tells ids with a dot apart."""
-    place, _, cause = reason.en.partition(": ")
+    place, cause = reason.place, reason.cause
     shape = around = shape_at(())
-    lead = Text.same("").at(place).zh
-    if not reason.zh.startswith(lead) or re.split(r"[.\[]", place)[0] not in shape.fields:
+    if re.split(r"[.\[]", place)[0] not in shape.fields:
         return reason
     steps, rest, section = [], place, shape
     while step := _STEP.match(rest):
@@ -104,8 +103,8 @@ def readable(reason: Text, content: Any) -> Text:
             around, section = shape, shape if len(steps) <= 2 else section
     labels = {key: words_of(one).label for key, one in (section.fields | around.fields).items()}
     # In an English sentence, only a key with an underscore cannot be an ordinary word.
-    en = _KEY.sub(lambda key: f"“{labels[key[0]].en}”" if "_" in key[0] and key[0] in labels else key[0], cause)
-    zh = _KEY.sub(lambda key: f"“{labels[key[0]].zh}”" if key[0] in labels else key[0], reason.zh.removeprefix(lead))
+    en = _KEY.sub(lambda key: f"“{labels[key[0]].en}”" if "_" in key[0] and key[0] in labels else key[0], cause.en)
+    zh = _KEY.sub(lambda key: f"“{labels[key[0]].zh}”" if key[0] in labels else key[0], cause.zh)
     for in_file, on_page in _ON_A_PAGE:
         en, zh = en.replace(in_file, on_page), zh.replace(in_file, on_page)
     return _named(Text.join(steps, " › ", " › "), [Text(en, re.sub(r" ?(“[^”]*”) ?", r"\1", zh))])

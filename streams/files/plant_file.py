@@ -17,7 +17,7 @@ from carbonline.streams.files.factor_table import FactorTable, read_factors
 from carbonline.streams.files.product_table import ProductTable, read_products
 from carbonline.streams.files.questions import Question
 from carbonline.streams.files.text import detect_encoding, encoding_note, is_damaged, lines
-from carbonline.streams.files.toml_lines import line_of, places, tidy
+from carbonline.streams.files.toml_lines import line_at, places, tidy
 
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 _MOST_SYNTAX_MISTAKES = 20
@@ -98,7 +98,7 @@ def _with_rows(refusal: Refusal, data: dict[str, Any], listed: ProductTable, tex
     sections = data["products"] if isinstance(data.get("products"), dict) else {}
     in_file, in_table = [], []
     for reason in refusal.reasons:
-        product, _, key = reason.en.partition(": ")[0].removeprefix("products.").rpartition(".")
+        product, _, key = reason.place.removeprefix("products.").rpartition(".")
         own = sections.get(product)
         if product in listed.places and not (isinstance(own, dict) and key.partition("[")[0] in own):
             in_table.append(reason.at(listed.places[product]))
@@ -171,7 +171,7 @@ def _remedy(line: str, said: str) -> Text:
 
 def _with_lines(refusal: Refusal, text: list[str], name: str) -> list[Text]:
     known = places(text)
-    found = sorted(((line_of(reason.en, known), reason) for reason in refusal.reasons), key=lambda entry: entry[0])
+    found = sorted(((line_at(reason.place, known), reason) for reason in refusal.reasons), key=lambda entry: entry[0])
     return [reason.at(f"{name}:{line}" if line else name) for line, reason in found]
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from carbonline.models.mistakes import Place, dotted
+from carbonline.models.mistakes import Place, dotted, enclosing
 
 _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _PATH = rf"{_KEY}(?:\s*\.\s*{_KEY}){{0,20}}"
@@ -89,7 +89,11 @@ def places(text: list[str]) -> dict[str, int]:
     return found
 
 
+def line_at(place: str, known: dict[str, int]) -> int:
+    """The line of a place, or of the nearest heading above it. 0 if there is none."""
+    return next((known[outer] for outer in reversed(enclosing(place)) if outer in known), 0)
+
+
 def line_of(message: str, known: dict[str, int]) -> int:
-    """The line of the place with which a message begins, or of the nearest heading above it. 0 if there is none."""
-    ends = [mark.start() for mark in re.finditer(r"[.\[]|: ", message[:1000])]
-    return next((known[message[:end]] for end in reversed(ends) if message[:end] in known), 0)
+    """Kept for programs written against version 0.1. Ours use `line_at` with a reason's `place`."""
+    return line_at(message.partition(": ")[0], known)

@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import timedelta
 
@@ -7,6 +8,7 @@ from carbonline.labeling import pauses, validity
 from carbonline.labeling.labels import automatic, watch
 from carbonline.labeling.labels.issuing import utc_now
 from carbonline.labeling.labels.spooling import send_next
+from carbonline.labeling.verdicts import verdict_on
 from carbonline.models.text import Refusal
 from carbonline.store import alerts, checks, declarations, findings, heard, label_events, labels
 from carbonline.store.loading import loading
@@ -169,6 +171,24 @@ def test_half_of_a_load_neither_begins_nor_lifts_a_pause(database):
             works.issue("A1")
     assert told(works, "resumed") == []
     assert works.issue("A1").url and told(works, "resumed")
+
+
+def test_an_end_that_was_read_during_a_load_waits_even_if_the_load_is_over_by_then(database, monkeypatch):
+    works, verdicts = Works(database), []
+    works.drift()
+    with ExitStack() as load:
+        load.enter_context(loading(database, "main"))
+
+        def judge_while_the_load_ends(*inputs):
+            verdicts.append(verdict_on(*inputs))
+            # The first verdict is only a reason to read again, and the second is the one that would be recorded.
+            if len(verdicts) == 2:
+                load.close()
+            return verdicts[-1]
+
+        monkeypatch.setattr(validity, "verdict_on", judge_while_the_load_ends)
+        assert (works.recheck().provisional, len(verdicts), works.status) == (True, 2, "valid")
+    assert (works.recheck().provisional, works.status) == (False, "invalid")
 
 
 def test_the_scan_page_says_under_review_and_when_it_was_checked_but_not_why(database):

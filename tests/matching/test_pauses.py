@@ -95,6 +95,14 @@ def test_late_data_for_the_declared_window_pause_and_end_nothing(late, pauses):
     assert works.pauses("2025-01-01") == pauses
 
 
+@pytest.mark.parametrize(("value", "pauses"), [(0.94, []), (0.93, ["declared_result_moved"])])
+def test_a_correction_pauses_at_five_percent_where_the_rule_has_no_limit_downward(value, pauses):
+    works = Daily(stuff(), rule="glass-insulator")
+    works.declare().factors.append(factor("stuff", value, "kgCO2e/kg"))
+    # Stuff is 80% of the result, which falls by 4.8% or 5.6%.
+    assert works.pauses("2025-01-31") == pauses
+
+
 def test_a_declared_year_that_is_taken_out_again_is_no_fall():
     works = Daily(stuff()).declare()
     works.events = [one for one in works.events if one.get("item") != "stuff"]
