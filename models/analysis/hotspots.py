@@ -57,11 +57,13 @@ def groupings_of(result: Footprint) -> dict[By, Text]:
 
 
 def item_name(plant: Plant, result: Footprint, item: str) -> Text:
-    """From the plant file, else from the item's general factor, else the id."""
-    general = (f for f in result.factors.values() if f.item == item and not f.supplier and (f.name or f.name_zh))
-    for named in (plant.parts.get(item), plant.items.get(item), next(general, None)):
+    """From the plant file, else from the item's general factor, else the id. An id in Chinese is a name already."""
+    for named in (plant.parts.get(item), plant.items.get(item)):
         if named and (named.name or named.name_zh):
             return Text(named.name or item, named.name_zh or named.name or item)
+    for factor in result.factors.values():
+        if factor.item == item and not factor.supplier and (factor.name or factor.name_zh):
+            return Text(factor.name or item, (factor.name_zh or factor.name or item) if item.isascii() else item)
     return Text.same(item)
 
 

@@ -96,6 +96,11 @@ def warnings_of(plant: Plant, factor: Factor, units: Sequence[str], today: date)
             f"该项目按 {counted.zh} 计量，而此因子按 {per.zh} 计。"
             "需在“设置 › 物料与能源”中填写单件质量、面积或体积后才能换算。",
         )
+    if (gas := factor.measure.gas) != "CO2e":
+        yield Text(
+            f"Its unit counts {gas} alone. If the figure is a whole footprint, write CO2e.",
+            f"该单位只计 {gas} 一种气体。若此数值是完整的碳足迹，请写成 CO2e。",
+        )
     if factor.supplier:
         yield Text(
             f"It prices only the use that names the supplier {factor.supplier}.",

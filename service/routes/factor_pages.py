@@ -1,6 +1,7 @@
 """Pricing one item: search the library or enter a figure, see what it would do, confirm."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -43,6 +44,8 @@ def _form(
         units, prices = needed(conn, plant, visit.today).get(item, []), prices_of(conn, plant)
     words = q or visit.item(item)(visit.lang)
     found = library.search([words])
+    fits = partial(factor_entry.fits, plant, item, units=units)
+    offers = sorted(library.offers(found), key=lambda offer: not fits(offer[1]))
     chosen = library.choose(entries) if entries else None
     return visit.render(
         "factor.html",
@@ -51,14 +54,14 @@ def _form(
         units=units,
         current=[factor for _, factor in prices.rows(item)][-1:],
         q=words,
-        found=library.offers(found[:_MOST_FOUND]),
-        more=len(found[_MOST_FOUND:]),
+        found=offers[:_MOST_FOUND],
+        more=len(offers[_MOST_FOUND:]),
         nearer=[] if found else library.findable_parts(words),
         entries=entries,
         chosen=chosen,
         earned=factor_entry.earned_tir(chosen, visit.today) if chosen else None,
         cautions=library.cautions(chosen) if chosen else [],
-        fits=lambda factor: factor_entry.fits(plant, item, factor, units),
+        fits=fits,
         groups=factor_entry.groups_for(plant, units),
         ratings=RATINGS,
         sent={"group": prices.group(item) or "", **sent},

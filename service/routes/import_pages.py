@@ -3,6 +3,7 @@
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from carbonline.service.pages.audit_words import actor_namer
 from carbonline.service.pages.visit import Managing, Viewing
 from carbonline.service.web import Number, Offset
 from carbonline.store import events, imports
@@ -18,8 +19,11 @@ def imports_page(visit: Viewing, offset: Offset = 0) -> Response:
     with visit.database.snapshot() as conn:
         entries = imports.page(conn, visit.plant.id, limit=_ROWS, offset=offset)
         total, awaited = imports.total(conn, visit.plant.id), events.awaited(conn, visit.plant.id)
+        person = actor_namer(conn)
     paging = total, _ROWS, offset
-    return visit.render("imports.html", entries=entries, states=imports.STATES, awaited=awaited, paging=paging)
+    return visit.render(
+        "imports.html", entries=entries, states=imports.STATES, awaited=awaited, person=person, paging=paging
+    )
 
 
 @router.post("/imports/{number}/undo")

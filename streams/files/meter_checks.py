@@ -58,9 +58,9 @@ def check_ratio(table: Table, layout: Layout, row: Row, meter_id: str, meter: Me
     if counts and ratio != meter.multiplier:
         asked = Text(
             f"row {row.number}: {shown(name)} is {ratio:f}, and {meter_id} has {own}. Correct it in the plant file.",
-            f"第 {row.number} 行：{shown(name)} 为 {ratio:f}，而 {meter_id} 的 {own}。请在工厂文件中更正。",
+            f"第 {row.number} 行：{shown(name)} 为 {ratio:f}，而 {meter_id} 的 {own}。请在工厂设置中更正。",
         )
-        raise Question(asked, [Answer.of("ignore", name, Text("the plant file is right", "工厂文件无误"))])
+        raise Question(asked, [Answer.of("ignore", name, Text("the plant file is right", "工厂设置无误"))])
     if not counts:
         table.notes.add(
             Text(
@@ -106,7 +106,7 @@ def _other_kind(name: str, meter_id: str, meter: Meter, course: Course) -> Text 
             f"column {shown(name)} seems to hold a running count, and {meter_id} takes the use of each interval."
             ' Counts need a meter with kind = "register".',
             f"列 {shown(name)} 像是累计示数，而 {meter_id} 记录的是每个间隔的用量。"
-            '示数须使用 kind = "register" 的计量表。',
+            "示数须使用读数类型为“累计读数”的计量表。",
         )
     return None
 
@@ -128,5 +128,5 @@ def _takes_counts(name: str, meter_id: str) -> Text:
         f"column {shown(name)} seems to hold the use of each period, and {meter_id} is a register, which takes the"
         ' running count. Use needs a meter with kind = "interval".',
         f"列 {shown(name)} 像是每期的用量，而 {meter_id} 是累计读数表，应读取示数。"
-        '用量须使用 kind = "interval" 的计量表。',
+        "用量须使用读数类型为“时段用量”的计量表。",
     )

@@ -4,6 +4,7 @@ import html
 import re
 from datetime import date
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from pydantic import ValidationError
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from carbonline.labeling.declarations import withdraw
 from carbonline.models.admission import parse_event
 from carbonline.models.alerts import Finding, reminder
+from carbonline.models.analysis.hotspots import item_name
 from carbonline.models.declaration import End
 from carbonline.models.events import EVENT_TYPES
 from carbonline.models.mistakes import explain
@@ -116,6 +118,13 @@ def test_an_effect_gets_more_decimals_only_beside_its_limit():
     ]
     assert (effect(0.06996, 0.05, 0.07), percent(0.06996, signed=True)) == ("+6.996%", "+7%")
     assert [effect(-1e-6, 0.05, 0.05), tenths(-1e-4), tenths(-1e-4, signed=True), percent(-0.0)] == ["0%"] * 4
+
+
+def test_an_item_that_is_called_in_chinese_keeps_that_name_beside_its_factors():
+    library = {"name": "Electricity footprint", "name_zh": "电力碳足迹因子"}
+    factors = {n: factor(item, 1, "kgCO2e/kWh").model_copy(update=library) for n, item in enumerate(("市电", "grid"))}
+    plant, result = SimpleNamespace(parts={}, items={}), SimpleNamespace(factors=factors)
+    assert [item_name(plant, result, item).zh for item in ("市电", "grid")] == ["市电", "电力碳足迹因子"]
 
 
 def test_a_limits_label_keeps_clear_of_the_declared_values():

@@ -109,6 +109,7 @@ def test_a_bill_of_one_product_needs_no_column_for_it(manager):
     picks = {"fixed.product": "L110", "column.item": "零件", "column.quantity": "每台", "fixed.unit": "kg"}
     manager.confirm(manager.send(manager.upload("/bills", "零件,每台\naluminium,2\n"), "columns", picks))
     assert [(one.product, one.quantity, one.unit) for one in manager.plant.bills.lines] == [("L110", 2, "kg")]
+    assert "Where a row does not say: L110 · kg" in manager.upload("/bills", "零件,每台\naluminium,3\n").text
 
 
 def test_a_factor_table_with_its_own_headers(manager):

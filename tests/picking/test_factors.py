@@ -95,8 +95,8 @@ def test_each_unpriced_item_gets_a_library_entry_or_a_suppliers_figure(manager):
 def test_a_figure_in_another_unit_than_the_items_is_pointed_out(manager):
     manager.confirm(manager.upload("/bills", BILL))
     form = manager.browser.get("/factor", params={"item": "LED芯片"})
-    page = manager.send(form, "factor", {"value": "80", "unit": "kgCO2e/kg", "source": "example"})
-    assert "counted in piece, and this factor is per kg" in page.text
+    page = manager.send(form, "factor", {"value": "80", "unit": "kgCO2/kg", "source": "example"})
+    assert "counted in piece, and this factor is per kg" in page.text and "counts CO2 alone" in page.text
 
 
 def test_a_questioned_figure_waits_for_a_tick_on_entry_and_on_upload(manager):

@@ -206,7 +206,7 @@ def test_from_the_printed_link_to_a_label_and_a_report(database, printed_link, p
     with page.expect_download() as report:
         press(page, "PDF")
     text = squeezed("".join(pages(report.value.path().read_bytes())))
-    assert all(word in text for word in ("示例照明", "面板灯l07", "铝壳", value)) and "草稿" not in text
+    assert all(word in text for word in ("示例照明", "面板灯l07", "铝壳", "电网电力", value)) and "草稿" not in text
 
     step(page, "label", "签发标签")
     page.locator("[name=claim]").select_option("led-luminaire L07")
