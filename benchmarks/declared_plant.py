@@ -1,7 +1,8 @@
-"""A plant whose products share lines, have over a year of daily history, and are declared."""
+"""A plant whose products share a line, have over a year of daily history, and are declared."""
 
 from datetime import UTC, datetime, timedelta
 from itertools import islice
+from uuid import uuid4
 
 from carbonline.labeling import bills
 from carbonline.labeling.declarations import declare
@@ -18,19 +19,16 @@ PIECES_A_DAY, KG_A_PIECE, KWH_A_PIECE = 100, 33, 10  # 33 kg of materials make a
 
 _BOOK = """
 INSERT INTO ledger (plant_id, day, owner_kind, owner, process, flow, stage, item, unit, supplier, via, quantity)
-SELECT %(plant)s, %(today)s - ago, %(kind)s, owner, process, %(flow)s, '', item, %(unit)s, '', '', %(quantity)s
-FROM unnest(%(owners)s::text[], %(processes)s::text[]) o (owner, process), generate_series(%(days)s, 1, -1) ago,
-     unnest(%(items)s::text[]) item
+SELECT %(plant)s, %(today)s - ago, %(kind)s, owner, %(process)s, %(flow)s, '', item, %(unit)s, '', '', %(quantity)s
+FROM unnest(%(owners)s::text[]) owner, generate_series(%(days)s, 1, -1) ago, unnest(%(items)s::text[]) item
 """
 _COPY_DECLARATION = """
 INSERT INTO declarations (id, plant_id, product, rule, value, unit, period_start, issued_on, valid_until, low_carbon,
                           assurance, declared_at, declared_by, content, frozen)
 SELECT twin_id, plant_id, twin, rule, value, unit, period_start, issued_on, valid_until, low_carbon, assurance,
        declared_at, declared_by,
-       replace(replace(replace(content::text, id, twin_id), to_json(product)::text, to_json(twin)::text),
-               to_json(%(line)s::text)::text, to_json(line)::text)::json, '{}'
-FROM declarations, unnest(%(products)s::text[], %(lines)s::text[]) t (twin, line),
-     LATERAL (SELECT lpad(twin, length(id), 'X')) named (twin_id)
+       replace(replace(content::text, id, twin_id), to_json(product)::text, to_json(twin)::text)::json, '{}'
+FROM declarations, unnest(%(products)s::text[]) twin, LATERAL (SELECT lpad(twin, length(id), 'X')) named (twin_id)
 WHERE id = %(id)s
 """
 
@@ -39,23 +37,18 @@ def materials(count):
     return (*MATERIALS, *(f"material-{number}" for number in range(count - len(MATERIALS))))
 
 
-def set_up_products(database, count, *, lines=1, items=MATERIALS):
+def set_up_products(database, count, *, items=MATERIALS, plant_id="main"):
+    """Plants that are timed in turns need ids of their own, as a process remembers what it read by the plant's id."""
     products = [f"M{number}" for number in range(count)]
     site, product = PLANT.split("[products.M1]")
-    processes = "".join(f'[processes.line{number or ""}]\nallocate_by = "count"\n' for number in range(lines))
-    text = site + processes + "".join(f"[products.{p}]{product}" for p in products)
+    site = site.replace("[plant]", f'[plant]\nid = "{plant_id}"')
+    text = site + '[processes.line]\nallocate_by = "count"\n' + "".join(f"[products.{p}]{product}" for p in products)
     factors = [factor("grid", 0.6, "kgCO2e/kWh"), *(factor(item, KGCO2E_A_KG, "kgCO2e/kg") for item in items)]
     return set_up(database, text, factors)
 
 
-def lines_of(plant):
-    """The line of each product, in their order."""
-    lines = list(plant.processes)
-    return [lines[number % len(lines)] for number in range(len(plant.products))]
-
-
 def history(plant, turn=0):
-    """One more event for each ledger line of each past day, in a plant of one line."""
+    """One more event for each ledger line of each past day."""
     now, power_kwh = datetime.now(UTC), KWH_A_PIECE * PIECES_A_DAY * len(plant.products)
     for days_ago in range(DAYS, 0, -1):
         time = (now - timedelta(days_ago)).isoformat()
@@ -68,19 +61,24 @@ def history(plant, turn=0):
 
 def book_history(database, plant, *, days=DAYS, items=MATERIALS, using=None):
     """The ledger that `history` gives, written directly, which is far quicker. Only `using` book their materials."""
-    using, lines = list(plant.products if using is None else using), list(plant.processes)
-    power_kwh = KWH_A_PIECE * PIECES_A_DAY * len(plant.products) // len(lines)
+    power_kwh = KWH_A_PIECE * PIECES_A_DAY * len(plant.products)
     each_kg = KG_A_PIECE * PIECES_A_DAY // len(items)
-    names = "kind", "owners", "processes", "flow", "items", "unit", "quantity"
+    names = "kind", "owners", "process", "flow", "items", "unit", "quantity"
     with database.connection() as conn:
         for values in (
-            ("process", lines, lines, "energy", ["grid"], "kWh", power_kwh),
-            ("product", list(plant.products), lines_of(plant), "output", [""], "piece", PIECES_A_DAY),
-            ("product", using, [""] * len(using), "material", list(items), "kg", each_kg),
+            ("process", ["line"], "line", "energy", ["grid"], "kWh", power_kwh),
+            ("product", list(plant.products), "line", "output", [""], "piece", PIECES_A_DAY),
+            ("product", list(plant.products if using is None else using), "", "material", list(items), "kg", each_kg),
         ):
             common = {"plant": plant.id, "today": plant.day_of(datetime.now(UTC)), "days": days}
             conn.execute(_BOOK, common | dict(zip(names, values, strict=True)))
         conn.execute("VACUUM ANALYZE")
+
+
+def book_a_gram(database, plant, days_ago):
+    """On the first product. Its ledger must then be read again from that day, and its declaration judged again."""
+    time = datetime.now(UTC) - timedelta(days_ago)
+    store(database, [{"id": uuid4().hex, "time": time.isoformat(), **used("M0", 0.001)}])
 
 
 def load_bills(database, plant, items):
@@ -123,9 +121,9 @@ def declare_all(database, plant):
 
 def declare_alike(database, plant):
     """The products' data are the same, so the first is declared and the others get copies, without frozen data."""
-    (first, *others), (line, *lines) = plant.products, lines_of(plant)
+    first, *others = plant.products
     declared = declare_one(database, plant, first)
     with database.connection() as conn:
-        conn.execute(_COPY_DECLARATION, {"id": declared.id, "line": line, "products": others, "lines": lines})
+        conn.execute(_COPY_DECLARATION, {"id": declared.id, "products": others})
         conn.execute("ANALYZE declarations")
         stale.mark_all(conn, plant.id)

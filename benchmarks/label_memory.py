@@ -15,6 +15,7 @@ from carbonline.store.embedded import embedded_database
 from tests.support.works import Works
 
 MOST_MB = 300
+ONCE = True
 
 
 def peak_mb(process):

@@ -12,7 +12,7 @@ from time import monotonic, perf_counter, sleep
 
 import httpx
 
-from benchmarks.frame import Row
+from benchmarks.frame import Row, sized
 from carbonline.service.demo import seed
 from carbonline.store import tokens
 from carbonline.store.database import Database
@@ -20,22 +20,22 @@ from carbonline.store.embedded import embedded_database
 from tests.support.waiting import free_port
 
 PRODUCT = "M600"
-BATCH = 10_000
-REQUESTS = 300
-LEAST_PER_S = 50
+BATCH = 5000
+REQUESTS = 200
+LEAST_PER_S = 300
 MOST_P95_MS = 150
 COMMAND = [sys.executable, "-m", "carbonline.service"]
 
 
 def batch_rate(environment: dict[str, str], out: Path) -> float:
     """The whole command: starting, checking, recording, drawing and writing."""
-    arguments = ["label", PRODUCT, "--range", "BATCH000001", f"BATCH{BATCH:06}", "--out", str(out)]
+    arguments = ["label", PRODUCT, "--range", "BATCH000001", f"BATCH{sized(BATCH):06}", "--out", str(out)]
     began = perf_counter()
     subprocess.run([*COMMAND, *arguments], env=environment, check=True, stdout=subprocess.DEVNULL)
     seconds = perf_counter() - began
-    if out.read_bytes().count(b"^XZ") != BATCH:
+    if out.read_bytes().count(b"^XZ") != sized(BATCH):
         raise RuntimeError("the file lacks labels")
-    return BATCH / seconds
+    return sized(BATCH) / seconds
 
 
 @contextmanager
@@ -57,15 +57,11 @@ def served(environment: dict[str, str]) -> Iterator[httpx.Client]:
         server.wait()
 
 
-def request_times_ms(client: httpx.Client, token: str) -> list[float]:
-    """One new serial a request, answered with its ZPL. The first, with cold caches, counts too."""
-    times = []
-    for number in range(REQUESTS):
-        wanted = {"product": PRODUCT, "serial": f"LINE{number:06}", "format": "zpl"}
-        began = perf_counter()
-        client.post("/v1/labels", json=wanted, headers={"Authorization": f"Bearer {token}"}).raise_for_status()
-        times.append(1000 * (perf_counter() - began))
-    return times
+def request_time_ms(client: httpx.Client, token: str, product: str, serial: str) -> float:
+    """For one new serial, answered with its ZPL."""
+    wanted, began = {"product": product, "serial": serial, "format": "zpl"}, perf_counter()
+    client.post("/v1/labels", json=wanted, headers={"Authorization": f"Bearer {token}"}).raise_for_status()
+    return 1000 * (perf_counter() - began)
 
 
 def main() -> list[Row]:
@@ -78,10 +74,11 @@ def main() -> list[Row]:
         environment |= {"CARBONLINE_DATABASE_URL": url, "CARBONLINE_HOME": home}
         rate = batch_rate(environment, Path(home, "batch.zpl"))
         with served(environment) as client:
-            times = request_times_ms(client, token)
+            # The first, with cold caches, counts too.
+            times = [request_time_ms(client, token, PRODUCT, f"LINE{n:06}") for n in range(max(sized(REQUESTS), 2))]
     p95 = quantiles(times, n=20)[-1]
-    print(f"One label over HTTP, {REQUESTS} requests: median {median(times):.0f} ms")
+    print(f"One label over HTTP, {len(times)} requests: median {median(times):.0f} ms")
     return [
-        Row(f"ZPL batch of {BATCH:,}", f"{rate:,.0f} labels/s", f"≥ {LEAST_PER_S}", rate >= LEAST_PER_S),
+        Row(f"ZPL batch of {sized(BATCH):,}", f"{rate:,.0f} labels/s", f"≥ {LEAST_PER_S}", rate >= LEAST_PER_S),
         Row("One label over HTTP, p95", f"{p95:.0f} ms", f"< {MOST_P95_MS} ms", p95 < MOST_P95_MS),
     ]

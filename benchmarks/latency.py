@@ -19,15 +19,15 @@ from carbonline.streams.kafka.publisher import Publisher
 from carbonline.streams.monitor import catch_up
 
 PRODUCTS, PER_MESSAGE, MESSAGES_A_SECOND = 200, 100, 20
-_SECONDS, _WARM_UP_S, _LONGEST_WAIT_S = 60, 5, 60
+_SECONDS, _WARM_UP_S, _LONGEST_WAIT_S = 20, 5, 60
 
 
 def main():
     seconds = _WARM_UP_S + sized(_SECONDS)
     with frame.timescale() as server, frame.fresh_database(server) as database, frame.fresh_topics() as kafka:
         plant = declared_plant.set_up_products(database, PRODUCTS)
-        declared_plant.store(database, declared_plant.history(plant))
-        declared_plant.declare_all(database, plant)
+        declared_plant.book_history(database, plant)
+        declared_plant.declare_alike(database, plant)
         catch_up(database)
         with frame.running_worker(database, kafka), _reader(kafka) as reader, ThreadPoolExecutor(1) as pool:
             before = {}
@@ -39,8 +39,8 @@ def main():
             rate = sending.result()
     median, p99 = (quantiles(waits, n=100)[at] for at in (49, 98))
     print(f"{len(waits):,} events at {rate:,.0f}/s: median {median:.2f} s, p99 {p99:.2f} s, most {max(waits):.2f} s")
-    is_met = p99 < 2 and rate > 0.98 * PER_MESSAGE * MESSAGES_A_SECOND
-    return [Row("Event sent to footprint published, p99", f"{p99:.2f} s", "< 2 s", is_met)]
+    is_met = p99 < 1 and rate > 0.98 * PER_MESSAGE * MESSAGES_A_SECOND
+    return [Row("Event sent to footprint published, p99", f"{p99:.2f} s", "< 1 s", is_met)]
 
 
 def _reader(kafka):

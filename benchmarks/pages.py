@@ -19,6 +19,7 @@ from tests.support.plants import set_up
 LINES = 20
 DAYS = 427
 RUNS = 5
+ONCE = True
 PAGES = ("/", "/wall", "/products/P000", "/trace/P000?item=cell", "/declare/P000", "/energy?step=month", "/data")
 PRODUCT = '[products.P{0:03}]\nname = "Example module {0}"\nrule = "pv-export"\nrated_power_w = 600\n'
 LINE = """[processes.L{0}]

@@ -1,6 +1,7 @@
-"""One footprint and one validity check, with 10 million stored events against 1 million.
+"""One footprint and one validity check, with a million stored events against 100,000.
 
-Both databases hold the same products and days, and are timed in turns.
+Both databases hold the same products and days, and are timed in turns. A late booking comes before each run, so that
+nothing is reused.
 """
 
 from statistics import median
@@ -11,15 +12,17 @@ from benchmarks.frame import Row, sized
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import footprint_of
 
-PRODUCTS, RUNS = 20, 101
+PRODUCTS, RUNS = 20, 21
+ONCE = True
 
 
 def main():
     with frame.timescale() as server, frame.fresh_database(server) as small, frame.fresh_database(server) as large:
-        plants = {database: _fill(database, sized(events)) for database, events in ((small, 10**6), (large, 10**7))}
+        plants = {database: _fill(database, sized(events)) for database, events in ((small, 96_000), (large, 960_000))}
         times = {(work, database): [] for work in (_footprint, _check) for database in plants}
-        for _ in range(RUNS):
+        for _ in range(sized(RUNS)):
             for (work, database), taken in times.items():
+                declared_plant.book_a_gram(database, plants[database], 360)
                 started = perf_counter()
                 with database.transaction() as conn:
                     work(conn, plants[database])
@@ -34,7 +37,7 @@ def main():
 
 
 def _fill(database, events):
-    plant, stored = declared_plant.set_up_products(database, PRODUCTS), 0
+    plant, stored = declared_plant.set_up_products(database, PRODUCTS, plant_id=f"of-{events}"), 0
     for turn in range(events):
         stored += declared_plant.store(database, declared_plant.history(plant, turn))
         if stored >= events:

@@ -13,25 +13,19 @@ _SQL = Statements("records")
 
 
 def load(conn: Connection, plant: Plant, period: Period) -> PlantRecords:
-    span, meters = around(period), sorted({*plant.meter_parents, *plant.meter_parents.values()})
-    metered = tuple((name, plant.meters[name].owner) for name in meters)
-    question = "records", tuple(plant.processes), tuple(plant.products), tuple(plant.parts), metered
-    return stamps.remembered(conn, plant.id, span, question, lambda: _read(conn, plant, span, meters))
-
-
-def _read(conn: Connection, plant: Plant, span: Period, meters: list[str]) -> PlantRecords:
+    span = around(period)
     asked = {"plant": plant.id, "first": span.start, "last": span.end, "flows": list(RECORDED_FLOWS)}
-    # Processes first: their meters answer for most days at once.
-    made = [*plant.products, *plant.parts]
-    owners = {
-        "kinds": ["process"] * len(plant.processes) + ["product"] * len(made),
-        "owners": [*plant.processes, *made],
-    }
-    days = frozenset(day for (day,) in conn.execute(_SQL.days, {**asked, **owners}))
+    processes, made = tuple(plant.processes), (*plant.products, *plant.parts)
 
+    def read_days() -> frozenset[date]:
+        # Processes first: their meters answer for most days at once.
+        owners = {"kinds": ["process"] * len(processes) + ["product"] * len(made), "owners": [*processes, *made]}
+        return frozenset(day for (day,) in conn.execute(_SQL.days, {**asked, **owners}))
+
+    days = stamps.remembered(conn, plant.id, span, ("recorded days", processes, made), read_days)
     metered: dict[str, dict[date, float]] = defaultdict(dict)
     hours: dict[str, dict[date, float]] = defaultdict(dict)
-    if meters:
+    if meters := sorted({*plant.meter_parents, *plant.meter_parents.values()}):
         of_meters = {"meters": meters, "owners": [plant.meters[name].owner[1] for name in meters]}
         for meter, is_hours, day, quantity in conn.execute(_SQL.metered, {**asked, **of_meters}):
             (hours if is_hours else metered)[meter][day] = quantity

@@ -4,7 +4,7 @@ The database gives a day a new random stamp with each write to it, by whichever 
 cannot come back with other content after a rollback or a restore.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sized
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,11 +15,13 @@ from carbonline.store.database import Connection, Statements, scalar
 from carbonline.store.recent import Recent
 
 Stamps = NDArray[np.int64]  # one a day; zero for a day that was never written to
-Answer = TypeVar("Answer")
+Answer = TypeVar("Answer", bound=Sized)
 
 _SQL = Statements("stamps")
 _PACKED = np.dtype([("day", ">i4"), ("stamp", ">i8")])
-_answers: Recent[tuple[int, Any]] = Recent(256)
+# Counted in the values that they hold. A question may name every product, and so counts for something too.
+_answers: Recent[tuple[int, Any]] = Recent(100_000)
+_SIZE_OF_QUESTION = 400
 
 
 def of_days(conn: Connection, plant_id: str, span: Period) -> Stamps:
@@ -45,5 +47,5 @@ def remembered(
     answer = read()
     # An answer that was read during a write belongs to neither stamp.
     if scalar(conn.execute(_SQL.of_period, asked)) == stamp:
-        _answers.keep(key, (stamp, answer))
+        _answers.keep(key, (stamp, answer), size=len(answer) + _SIZE_OF_QUESTION)
     return answer
