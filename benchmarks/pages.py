@@ -80,9 +80,10 @@ def measure(client):
 
 
 def main():
+    products = max(frame.sized(500), LINES)  # a line without output would refuse every declaration
     with tempfile.TemporaryDirectory() as home, embedded_database(Path(home)) as url, Database(url) as database:
-        fill(database, frame.sized(500))
+        fill(database, products)
         client = TestClient(create_app(database), headers=bearer(database, "admin", plant="fleet"))
-        print(f"{frame.sized(500)} products; median of {RUNS} runs")
+        print(f"{products} products; median of {RUNS} runs")
         for name, taken in measure(client).items():
             print(f"{name:44}{taken:8.0f} ms")
