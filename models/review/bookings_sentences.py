@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from carbonline.models.alerts import Finding
+from carbonline.models.naming import unit_text
+from carbonline.models.plant import Plant
 from carbonline.models.review.history import CLAUSE, Owner, Track
 from carbonline.models.rounding import display, percent
 from carbonline.models.text import Text
@@ -11,10 +13,15 @@ from carbonline.models.text import Text
 _MOST_CAUSES = 10
 
 
-def odd_month(series: Track, ratio: float) -> Text:
+def _name(plant: Plant, series: Track) -> Text:
+    """In Chinese, an item goes by its name."""
+    return Text(series.name.en, series._replace(item=plant.item_name(series.item).zh).name.zh)
+
+
+def odd_month(plant: Plant, series: Track, ratio: float) -> Text:
     share = percent(round(ratio, 2))
     cause = Text(f"{share} of the usual amount for this output.", f"单位产量用量为平时的 {share}。")
-    return cause.at(series.name.en)
+    return Text.join([_name(plant, series), cause], ": ", "：")
 
 
 def outlier(owner: Owner, month: date, found: Sequence[Text]) -> Finding:
@@ -33,11 +40,11 @@ def outlier(owner: Owner, month: date, found: Sequence[Text]) -> Finding:
     )
 
 
-def spike(series: Track, day: date, *, quantity: float, usual: float) -> Text:
-    booked, high = (f"{display(number)} {series.unit}" for number in (quantity, usual))
+def spike(plant: Plant, series: Track, day: date, *, quantity: float, usual: float) -> Text:
+    name, unit, booked, high = _name(plant, series), unit_text(series.unit), display(quantity), display(usual)
     return Text(
-        f"{series.name.en}: {booked} on {day}; a high day has {high}.",
-        f"{series.name.zh}：{day} 为 {booked}，平时较高的一天为 {high}。",
+        f"{name.en}: {booked} {unit.en} on {day}; a high day has {high} {unit.en}.",
+        f"{name.zh}：{day} 为 {booked} {unit.zh}，平时较高的一天为 {high} {unit.zh}。",
     )
 
 

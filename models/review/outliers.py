@@ -31,11 +31,11 @@ def outliers(history: History) -> Iterator[Finding]:
             day: usual for day, usual in _spikes(history, series) if not _is_explained(history, series, day, rates)
         }
         for day, usual in spikes.items():
-            cause = sentences.spike(series, day, quantity=history.series[series][day], usual=usual)
+            cause = sentences.spike(history.plant, series, day, quantity=history.series[series][day], usual=usual)
             causes[owner, day.replace(day=1)].append(cause)
         for month, ratio in _odd_months(history, series, rates):
             if month not in {day.replace(day=1) for day in spikes}:
-                causes[owner, month].append(sentences.odd_month(series, ratio))
+                causes[owner, month].append(sentences.odd_month(history.plant, series, ratio))
     for (owner, month), found in causes.items():
         yield sentences.outlier(owner, month, found)
 
