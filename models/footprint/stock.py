@@ -96,7 +96,18 @@ def _bookings_of(books: Books, stock: Account) -> list[Account]:
     # A count in another unit, or for another owner than the bookings have, must not add to them.
     if any(account.item == stock.item and account.flow in _STOCKED for account in books.rows):
         return []
+    # Counts say nothing of use where deliveries are not booked because a bill stands in for them.
+    if _is_on_a_bill(books, stock):
+        return []
     return [stock._replace(flow="material", process=stock.owner if stock.owner_kind == "process" else "")]
+
+
+def _is_on_a_bill(books: Books, stock: Account) -> bool:
+    plant, makers = books.plant, [stock.owner]
+    if plant.bills and stock.owner_kind == "process" and stock.owner in plant.processes:
+        makers = list(pool_of(books, stock.owner).pieces)
+    keys = {plant.bills.key(flow, stock.item) for flow in _STOCKED}
+    return any(not keys.isdisjoint(plant.bills.of(maker)) for maker in makers)
 
 
 def output_of(books: Books, account: Account) -> Days:

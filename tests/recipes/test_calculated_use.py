@@ -1,3 +1,4 @@
+import pytest
 from pytest import approx
 
 from carbonline.models.footprint.expected import expected_items, expected_use
@@ -34,6 +35,15 @@ def test_bookings_count_from_their_first_month_even_if_they_stop():
     assert factory.by_item()["stuff"] == approx((9 * 1000 + 1500) / 1200)
     assert expected_use(factory.books(), "product", "A", "stuff", "kg").sum() == 12_000
     assert expected_items(factory.books(), "product", "A") == [("material", "stuff", "kg")]
+
+
+@pytest.mark.parametrize("owner", [{"product": "A"}, {"process": "line"}])
+def test_stock_counts_without_deliveries_leave_the_bill_in_force(owner):
+    on_hand = ("2023-12-31", 9000), ("2024-12-31", 5000)
+    counts = [event("stock", f"{on}T23:59:59", kg, "kg", item="stuff", **owner) for on, kg in on_hand]
+    lines = {"line": {"allocate_by": "count", "products": ["A"]}}
+    factory = Factory([line("A", "stuff", 10)], [*running(), *counts], processes=lines)
+    assert (factory.by_item()["stuff"], factory.failed()) == (approx(10), [])
 
 
 def test_scrap_of_an_item_is_no_booking_of_its_use():
