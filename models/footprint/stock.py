@@ -11,12 +11,14 @@ import numpy as np
 
 from carbonline.models.footprint.allocation import pool_of
 from carbonline.models.footprint.books import Account, Books, Days, Rows
+from carbonline.models.footprint.expected import expected_use
 
 # A yearly count may come some months late. Counts further apart than this say too little about any one year.
 LONGEST_BETWEEN_COUNTS = 550
 # What a `counted` row holds for a day between two counts.
 COUNTED, IMPOSSIBLE = 1.0, -1.0
 
+_LATEST_POSTING_DAYS = 62
 _STOCKED = ("material", "recycled", "energy")
 
 
@@ -60,8 +62,15 @@ def _as_used(books: Books, stock: Account, counts: dict[int, float]) -> Rows:
     # Stock that no delivery of its own span explains has the suppliers and the transport of the others.
     mix = booked.sum(axis=1) / received.sum() if received.sum() > 0 else np.eye(len(accounts))[0]
     closing: dict[int, Days] = {}
+    on_bill = (
+        expected_use(books, stock.owner_kind, stock.owner, stock.item, stock.unit)
+        if _is_on_a_bill(books, stock)
+        else None
+    )
     for first, last in pairs:
         days = slice(first + 1, last + 1)
+        if on_bill is not None and _lacks_early_deliveries(counts[first], received[days], on_bill[days]):
+            continue
         deliveries = float(received[days].sum())
         use = counts[first] + deliveries - counts[last]
         if round(use / max(counts[last], 1), 9) < 0:
@@ -80,6 +89,12 @@ def _as_used(books: Books, stock: Account, counts: dict[int, float]) -> Rows:
             used[:, index] += left
     rows = dict(zip(accounts, used, strict=True))
     return rows | {stock: counted} | {as_received(a): days for a, days in zip(accounts, booked, strict=True)}
+
+
+def _lacks_early_deliveries(opening: float, received: Days, on_bill: Days) -> bool:
+    """Whether, by the bill, the opening stock ran out long before the first delivery that is booked."""
+    first = int(np.argmax(received > 0)) if (received > 0).any() else len(received)
+    return bool(on_bill[: max(first - _LATEST_POSTING_DAYS, 0)].sum() > opening)
 
 
 def as_received(account: Account) -> Account:

@@ -13,6 +13,7 @@ from carbonline.models.gates import (
     balances,
     balances_sentences,
     bill,
+    bill_dates,
     bill_sentences,
     bookings,
     bookings_sentences,
@@ -81,6 +82,8 @@ def _refusals(case: Case, excluded: tuple[Excluded, ...]) -> Iterator[Check]:
     yield told(data.complete(case), data_sentences.complete)
     yield told(data.data_span_the_period(case), data_sentences.span)
     yield told(bookings.cover_the_output(case), bookings_sentences.cover)
+    if case.books and _has_bills(case, case.books):
+        yield told(bill_dates.bill_is_in_force(case, case.books), bill_sentences.dates)
     yield told(data.burdens_are_allocated(case), data_sentences.allocation)
     if rule.named_inputs:
         yield told(inputs.named_inputs(case), inputs_sentences.groups)
@@ -116,14 +119,16 @@ def _reservations(case: Case) -> Iterator[Check]:
         yield _told(case, power.regional_grid_factor(case), power_sentences.region)
     yield _told(case, balances.material_balance(case), balances_sentences.mass)
     yield _told(case, balances.energy_balance(case), balances_sentences.energy)
-    if case.books and any(
-        case.books.plant.bills.of(name) for kind, name in bookings.owners_of(case) if kind == "product"
-    ):
+    if case.books and _has_bills(case, case.books):
         yield _told(case, bill.bookings_are_near_the_bill(case, case.books), bill_sentences.comparison)
     yield _told(case, quality.years_fit_their_ratings(case), quality_sentences.years)
     if rule.reasons:
         yield _told(case, quality.reasons_are_given(case), quality_sentences.reason)
     yield _told(case, quality.primary_share(case), quality_sentences.primary)
+
+
+def _has_bills(case: Case, books: Books) -> bool:
+    return any(books.plant.bills.of(name) for kind, name in bookings.owners_of(case) if kind == "product")
 
 
 def _verdict(case: Case, checks: list[Check]) -> list[Check]:

@@ -8,6 +8,7 @@ _TITLES = {
     "complete": Text("The result is complete", "结果完整"),
     "period": Text("The plant's data span the period", "工厂数据覆盖核算期"),
     "cover": Text("The bookings cover the output", "用量记录与产量相符"),
+    "bill_dates": Text("The bill of materials is in force for all output", "物料清单的生效期覆盖全部产量"),
     "unallocated": Text("Every process's burdens are shared out", "各工序的消耗均已分配"),
     "named_inputs": Text("The inputs that the standard names are there", "标准列明的投入齐全"),
     "positive": Text("The result is above zero", "结果大于零"),

@@ -31,6 +31,7 @@ MOST_TIMING = 0.025
 REACH_DAYS = 100
 _SLIPPED_COUNT = 8
 _IDLE_DAYS = 14
+_STRAY_OF_BILL = 0.5
 
 
 @dataclass(frozen=True)
@@ -102,15 +103,34 @@ class _Case:
         short = self._share(match, self._matched_less_booked(match) + self.matching.set_aside(match))
         ends = min(self._share(match, lacking * at_ends), max(short - within, 0))
         unreached = self._beyond_reach(match)
-        share = comparable(within + ends + self._share(match, unreached))
+        billed = self._short_of_bill(match)
+        share = comparable(within + ends + self._share(match, np.maximum(unreached, billed)))
         if share < LEAST_STAKE:
             return None
-        gaps = ((lacking > 0) & (~at_ends | (ends > 0))) | (unreached > 0)
+        gaps = ((lacking > 0) & (~at_ends | (ends > 0))) | (unreached > 0) | (billed > 0)
         return Shortfall("lacks_item", self.result.product, match.item.key, self._periods(gaps), share)
 
     def _matched_less_booked(self, match: ItemMatch) -> Days:
         difference: Days = match.item.prices @ (self.matching.used(match) - match.item.booked)
         return difference
+
+    def _short_of_bill(self, match: ItemMatch) -> Days:
+        """The kgCO2e that the bill calls for on output without bookings, where those that exist are mere strays.
+
+        One sample or return makes bookings count in place of the bill, and their rate would make any gap look small.
+        """
+        item = match.item
+        if item.on_bill is None:
+            return np.zeros(len(item.output))
+        called_for = item.on_bill * (item.output > 0)
+        if max(item.booked.sum(), match.rates.sum() * item.output.sum()) >= _STRAY_OF_BILL * called_for.sum():
+            return np.zeros(len(item.output))
+        dated = np.flatnonzero(item.received.sum(axis=0) > 0)
+        is_open = match.coverage.unbooked.copy()
+        if dated.size <= 1 or match.pattern.habit == OCCASIONAL:
+            is_open = ~np.any([within_a_month(item.output, self.scope.month_edges, int(day)) for day in dated], axis=0)
+        short: Days = match.price * (called_for - match.rates.sum() * item.output) * (is_open & ~item.confirmed)
+        return np.maximum(short, 0)
 
     def _beyond_reach(self, match: ItemMatch) -> Days:
         """The kgCO2e of the output that lies too far from any booking, at the rate of the rest."""
