@@ -6,6 +6,7 @@ and its number among the equal rows of its file.
 
 import hashlib
 import re
+from functools import lru_cache
 
 from carbonline.models.admission import parse_event
 from carbonline.models.days import to_utc
@@ -49,8 +50,12 @@ def occurrence_of(
     """Counted for each plant and source apart, so that a row's number does not depend on whether others were read."""
     if record.occurrence is None:
         return None
-    counted = repr((plant, source)).encode() + content.hash + document.encode()
-    return record.occurrence(hashlib.blake2b(counted, digest_size=16).digest())
+    return record.occurrence(content.hash + _counted_apart(plant, source, document))
+
+
+@lru_cache(maxsize=256)
+def _counted_apart(plant: str | None, source: str | None, document: str) -> bytes:
+    return hashlib.blake2b(repr((plant, source, document)).encode(), digest_size=12).digest()
 
 
 def _row_id(arrival: Arrival, content: Content, record: Record, document: str | None) -> str:

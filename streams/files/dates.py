@@ -35,13 +35,15 @@ class When(NamedTuple):
 
 def read_when(cell: Cell, order: Order | None, epoch: date) -> When:
     """A cell's date. `order` is the table's, and `epoch` is day 0 of its serial numbers."""
-    with suppress(ValueError, OverflowError):
+    try:
         if isinstance(cell, datetime):
             return When(cell, "time")
         if isinstance(cell, date):
             return _on_day(cell)
         if isinstance(cell, str | Decimal) and (found := _parse(as_text(cell), order, epoch)).moment.year < 9000:
             return found
+    except (ValueError, OverflowError):
+        pass
     given = shown(as_text(cell))
     raise Refusal(
         Text(
@@ -78,8 +80,10 @@ def is_clock(cell: Cell) -> bool:
 def _parse(text: str, order: Order | None, epoch: date) -> When:
     # Most rows of a large file have ISO stamps, which need no tidying.
     if len(text) >= 16 and text[4] == text[7] == "-" and text[13] == ":" and text[10] in "T ":
-        with suppress(ValueError):
+        try:
             return When(datetime.fromisoformat(text), "time")
+        except ValueError:
+            pass
     text = tidy(text)
     if moment := compact_time(text):
         return When(moment, "time")

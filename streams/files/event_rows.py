@@ -106,7 +106,10 @@ class RowReader:
         return row.cell(column) in BLANKS and all(row.cell(other) in BLANKS for other in others)
 
     def _cells(self, layout: Layout, row: Row) -> dict[str, Cell]:
-        cells = self.defaults | {f: cell for f, c in layout.columns.items() if (cell := row.cell(c)) not in BLANKS}
+        cells, given = self.defaults.copy(), row.cells
+        for field, column in layout.columns.items():
+            if column < len(given) and given[column] not in BLANKS:
+                cells[field] = given[column]
         for field in self.words.keys() & cells.keys():
             cells[field] = self.words[field].get(word_key(as_text(cells[field])), cells[field])
         if layout.implied_type:

@@ -16,6 +16,7 @@ from carbonline.streams.records import Record
 
 _NAMING = ("plant", "type", *OWNERS, "replaces")
 _YEARS = range(1990, 9000)
+_OCCURRENCE = Record._fields.index("occurrence")
 
 
 class Spool:
@@ -24,11 +25,12 @@ class Spool:
         self.count = 0
         self._named: dict[str, set[str]] = {name: set() for name in _NAMING}
         self._times: list[datetime] = []
-        for batch in batches:
+        for batch in filter(None, batches):
             self._skim([record.fields for record in batch if isinstance(record.fields, dict)])
             self.count += len(batch)
-            rows = [(*record[:5], record.occurrence is not None, *record[6:]) for record in batch]
-            pickle.dump(rows, self._file, pickle.HIGHEST_PROTOCOL)
+            columns = list(zip(*batch, strict=True))
+            columns[_OCCURRENCE] = tuple(map(bool, columns[_OCCURRENCE]))
+            pickle.dump(columns, self._file, pickle.HIGHEST_PROTOCOL)
 
     def __iter__(self) -> Iterator[list[Record]]:
         """Each pass numbers equal rows afresh."""
@@ -36,8 +38,9 @@ class Spool:
         with ExitStack() as stack:
             occurrences = Occurrences(stack)
             while self._file.peek(1):
-                rows = pickle.load(self._file)
-                yield [Record._make((*row[:5], occurrences if row[5] else None, *row[6:])) for row in rows]
+                columns = pickle.load(self._file)
+                columns[_OCCURRENCE] = [occurrences if is_row else None for is_row in columns[_OCCURRENCE]]
+                yield list(map(Record._make, zip(*columns, strict=True)))
 
     def named(self, field: str) -> set[str]:
         """Every value that the records give for `plant` or `replaces`."""
@@ -52,11 +55,19 @@ class Spool:
         return Search(list(self._named["type"]), owners, self._times[0] - 3 * DAY, self._times[-1] + 3 * DAY)
 
     def _skim(self, events: list[dict[str, Any]]) -> None:
+        fields = set[str]().union(*events)
         for field, named in self._named.items():
+            if field not in fields:
+                continue
             given = {value for event in events if type(value := event.get(field)) is str}
             named.update(name for name in map(visible, given) if name.isprintable())
-        stamps = {
-            stamp for key in ("time", "start") for event in events if isinstance(stamp := event.get(key), datetime)
-        }
-        times = [*self._times, *(stamp.replace(tzinfo=UTC) for stamp in stamps if stamp.year in _YEARS)]
+        stamps = [
+            stamp
+            for key in fields.intersection(("time", "start"))
+            for event in events
+            if isinstance(stamp := event.get(key), datetime) and stamp.year in _YEARS
+        ]
+        # As clocks show them, whatever their zone.
+        clocks = [stamp.replace(tzinfo=None) if stamp.tzinfo else stamp for stamp in stamps]
+        times = [*self._times, *(end(clocks).replace(tzinfo=UTC) for end in (min, max) if clocks)]
         self._times = [min(times), max(times)] if times else []
