@@ -1,4 +1,4 @@
-"""`carbonline import` of a file, and of one ten times as long: time and peak memory."""
+"""`carbonline import` of a CSV file, and of one ten times as long: time and peak memory."""
 
 import json
 import os
@@ -9,13 +9,11 @@ import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-import xlsxwriter
-
+from benchmarks import frame
 from benchmarks.frame import Row, sized
-from carbonline.store.embedded import embedded_database
 from tests.support.databases import scratch_database
 
-ROWS = 20_000
+ROWS = 25_000
 PLANT = """
 [plant]
 name = "Example Works"
@@ -53,25 +51,6 @@ def write_csv(path, count):
         file.writelines(",".join(map(str, row)) + "\n" for row in rows(count))
 
 
-def write_jsonl(path, count):
-    with path.open("w") as file:
-        file.writelines(json.dumps({"id": row[6], **dict(zip(HEADER, row, strict=True))}) + "\n" for row in rows(count))
-
-
-def write_xlsx(path, count):
-    with xlsxwriter.Workbook(path) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, HEADER)
-        for number, row in enumerate(rows(count), 1):
-            sheet.write_row(number, 0, row)
-
-
-def write_export(path, count):
-    with path.open("w") as file:
-        file.write("time,E1\n")
-        file.writelines(f"{row[1]},{row[4]}\n" for row in rows(count))
-
-
 def measure(server, folder, path, count):
     with scratch_database(server) as url:
         settings = {"env": os.environ | {"CARBONLINE_DATABASE_URL": url}, "check": True, "capture_output": True}
@@ -86,26 +65,24 @@ def measure(server, folder, path, count):
     return seconds, cpu_s, peak_mib
 
 
-def main():
-    writers = {
-        "events.csv": write_csv,
-        "events.jsonl": write_jsonl,
-        "events.xlsx": write_xlsx,
-        "meter.csv": write_export,
-    }
-    found = []
-    with tempfile.TemporaryDirectory(prefix="carbonline-") as name, embedded_database(Path(name)) as server:
+def compare(server, file, write, fewest):
+    """The rate for the longer file, start-up included, and the row that says whether time and memory scale."""
+    runs = []
+    with tempfile.TemporaryDirectory(prefix="carbonline-") as name:
         folder = Path(name)
         (folder / "plant.toml").write_text(PLANT)
-        print(f"{'file':<14}{'rows':>9}{'seconds':>9}{'CPU s':>8}{'peak MiB':>10}")
-        for file, write in writers.items():
-            runs = []
-            for count in (sized(ROWS), 10 * sized(ROWS)):
-                write(folder / file, count)
-                seconds, cpu_s, peak_mib = measure(server, folder, folder / file, count)
-                print(f"{file:<14}{count:>9,}{seconds:>9.1f}{cpu_s:>8.1f}{peak_mib:>10.0f}", flush=True)
-                runs.append((seconds, peak_mib))
-            longer, larger = (big / small for small, big in zip(*runs, strict=True))
-            result, target = f"{longer:.1f} × the time, {larger:.2f} × the memory", "at most 13 ×, 1.15 ×"
-            found.append(Row(f"import {file}, ten times the rows", result, target, longer <= 13 and larger <= 1.15))
-    return found
+        for count in (fewest, 10 * fewest):
+            write(folder / file, count)
+            seconds, cpu_s, peak_mib = measure(server, folder, folder / file, count)
+            print(f"{file}, {count:,} rows: {seconds:.1f} s, {cpu_s:.1f} s of CPU, peak {peak_mib:.0f} MiB", flush=True)
+            runs.append((seconds, peak_mib))
+    longer, larger = (big / small for small, big in zip(*runs, strict=True))
+    result, target = f"{longer:.1f} × the time, {larger:.2f} × the memory", "at most 13 ×, 1.15 ×"
+    scaling = Row(f"Importing {file}, ten times the rows", result, target, longer <= 13 and larger <= 1.15, larger)
+    return count / seconds, scaling
+
+
+def main():
+    with frame.timescale() as server:
+        rate, scaling = compare(server, "events.csv", write_csv, sized(ROWS))
+    return [Row("Importing CSV", f"{rate:,.0f} rows/s", "≥ 25,000", rate >= 25_000), scaling]

@@ -49,10 +49,10 @@ def main():
     return [
         _ratio("100 a message, against the bare loop", plain, bare, 0.7),
         _ratio("Mixed traffic, against the bare loop", mixed, mixed_bare, 0.5),
-        _ratio("100 a message, against Quix Streams", plain, quix),
-        _ratio("One a message, against Quix Streams", singles, singles_quix),
+        _ratio("100 a message, against Quix Streams", plain, quix, 1.5),
+        _ratio("One a message, against Quix Streams", singles, singles_quix, 1),
         _ratio("One a message, against idle Faust", singles, faust, 0.7),
-        _ratio("Register readings, against plain events", readings, plain),
+        _ratio("Register readings, against plain events", readings, plain, 0.5),
         _ratio("Two workers, against one", two, plain),
     ]
 

@@ -1,4 +1,8 @@
-"""Quix Streams with its PostgreSQL sink: no validation, no de-duplication and no sums."""
+"""Quix Streams with its PostgreSQL sink: no validation, no de-duplication and no sums.
+
+The sink writes at each checkpoint. By time alone a checkpoint could hold a whole run, and none of the reading would
+be timed; so one also comes every 10,000 events. A fifth of that costs a tenth more processor time.
+"""
 
 import sys
 import uuid
@@ -14,7 +18,6 @@ if __name__ == "__main__":
         consumer_group=uuid.uuid4().hex,
         auto_offset_reset="earliest",
         auto_create_topics=False,
-        commit_interval=1,
         commit_every=int(messages_a_checkpoint),
         loglevel="WARNING",
     )
