@@ -22,7 +22,7 @@ from tests.support.databases import scratch_database
 
 _RIVALS = Path(__file__).parent / "rivals"
 _LONGEST_RUN_S = 900
-_EVENTS_A_CHECKPOINT = 10_000
+_QUIX_CHECKPOINTS = 8
 
 _RIVALS_TABLE = """
 CREATE EXTENSION IF NOT EXISTS timescaledb;
@@ -96,7 +96,7 @@ class _Race:
         return self._rival(sys.executable, "bare.py")
 
     def quix(self):
-        return self._rival(_quix_python(), "quix.py", max(1, sized(_EVENTS_A_CHECKPOINT) // self._per_message))
+        return self._rival(_quix_python(), "quix.py", self._events.count // self._per_message // _QUIX_CHECKPOINTS)
 
     def idle_faust(self):
         with tempfile.TemporaryDirectory() as folder:

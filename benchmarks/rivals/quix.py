@@ -1,7 +1,7 @@
 """Quix Streams with its PostgreSQL sink: no validation, no de-duplication and no sums.
 
-The sink writes at each checkpoint. By time alone a checkpoint could hold a whole run, and none of the reading would
-be timed; so one also comes every 10,000 events. A fifth of that costs a tenth more processor time.
+The sink writes at each checkpoint, and large ones suit it. By time alone one could hold a whole run, and none of the
+reading would be timed; so they come by count.
 """
 
 import sys
