@@ -10,6 +10,7 @@ from carbonline.labeling.exchange import buyers, requests
 from carbonline.models.partners import checked_partner
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages.visit import Administering, Managing, Visit
+from carbonline.service.plant_forms.telling import readable
 from carbonline.service.web import Number
 
 router = APIRouter(include_in_schema=False)
@@ -73,5 +74,12 @@ def decide(
 
 
 def _page(visit: Visit, status: int = 200, **told: Any) -> Response:
-    context = {"found": buyers.overview(visit.database, visit.plant.id), "buyers": buyers, "requests": requests}
+    context: dict[str, Any] = {
+        "found": buyers.overview(visit.database, visit.plant.id),
+        "buyers": buyers,
+        "requests": requests,
+    }
+    products = dict.fromkeys(visit.plant.products)
+    ids = {"products": products, "report": {"products": products}}
+    context["readable"] = lambda reason: readable(reason, ids)
     return visit.render("buyers.html", status, **{**context, "reasons": (), "typed": None, **told})

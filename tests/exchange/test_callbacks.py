@@ -151,6 +151,9 @@ def test_an_answer_that_was_owed_at_a_backup_goes_out_after_the_restore(
 
 def test_an_admin_sets_a_buyer_up_on_the_page(host, cli):
     admin = person(host.app, "ada", main="admin")
+    works.declared(host.database, "G")
+    page = admin.get("/buyers").text
+    assert "kilograms of fossil carbon" in page and "fossil_carbon_kg" not in page
     form = {"name": "wafers", "product": ["P"], "address": "https://b.example/", "client_id": "us"}
     assert "Products are ticked" in admin.submit("/buyers", sees="all", secret_env=VARIABLE, **form).text
     refused = admin.submit("/buyers", sees="chosen", secret_env="PGPASSWORD", **form)
