@@ -65,6 +65,14 @@ class Studied:
         parts = {name: getattr(self.batch, name) for name in ("batch", "own", "shared", "after_gate") if self.batch}
         return {**self.result.summary(), **parts, "notes": notes}
 
+    def hot_spots_json(self, by: hotspots.By | None) -> dict[str, Any]:
+        """In one grouping, or in every one."""
+        spots = {key: self.hot_spots(key) for key in ([by] if by else self.groupings)}
+        return {**self.summary(), "hot_spots": spots, "inputs": self.tree()}
+
+    def sensitivity_json(self, step: float) -> dict[str, Any]:
+        return {**self.summary(), "step": step, "sensitivity": self.swings(step), "allocation": self.other_bases()}
+
 
 def parse_month(text: str) -> Period:
     try:

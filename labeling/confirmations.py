@@ -1,9 +1,11 @@
 """Confirming doubtful data, and taking that back. Each runs in the caller's `Database.transaction()`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import UTC, date, datetime
-from typing import Any
+from typing import Any, NamedTuple
+
+from psycopg import Rollback
 
 from carbonline.labeling import validity
 from carbonline.labeling.footprints import today
@@ -72,10 +74,39 @@ def ended_with(conn: Connection, plant: Plant, made: Confirmation) -> list[Look]
     return [look for look in looks if look.status == "invalid"]
 
 
-def outcome(made: Confirmation, ending: list[Look], *, is_stored: bool) -> dict[str, Any]:
-    """For `--json` and the API."""
-    unnumbered = {} if is_stored else {"number": None}
-    return {**Recorded(made).summary(), **unnumbered, "ends": [look.summary() for look in ending]}
+class Outcome(NamedTuple):
+    made: Confirmation
+    ending: list[Look]  # the declarations that it ends
+    is_stored: bool
+
+    def to_json(self) -> dict[str, Any]:
+        unnumbered = {} if self.is_stored else {"number": None}
+        return {**Recorded(self.made).summary(), **unnumbered, "ends": [one.summary() for one in self.ending]}
+
+
+def confirm_with_effects(
+    conn: Connection,
+    plant: Plant,
+    *,
+    owner: tuple[OwnerKind, str],
+    item: str,
+    days: Period,
+    reason: str,
+    actor: str,
+    dry_run: bool = False,
+    may_end: Collection[str] | None = None,
+) -> Outcome:
+    """Confirm, and say which declarations that ends.
+
+    `may_end` holds the ids of those that the person was told about. If it would end another, nothing is stored.
+    """
+    with conn.transaction():
+        made = confirm(conn, plant, owner=owner, item=item, days=days, reason=reason, actor=actor)
+        ending = ended_with(conn, plant, made)
+        is_stored = not dry_run and (may_end is None or all(one.declaration.id in may_end for one in ending))
+        if not is_stored:
+            raise Rollback
+    return Outcome(made, ending, is_stored)
 
 
 def take_back(

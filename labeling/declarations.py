@@ -23,6 +23,11 @@ from carbonline.store.database import Connection, lock
 _ID_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 _ID_LENGTH = 16
 _LONGEST_REASON = 2000
+_OVERTAKEN = Text(
+    "Another declaration was made meanwhile, or the one named is not the latest. Look at the product's declarations"
+    " before declaring again.",
+    "其间已有新的声明发布，或所指定的声明不是最新一份。请先查看该产品的声明记录，再决定是否重新声明。",
+)
 
 
 def checklist(
@@ -63,14 +68,22 @@ def declare(
     rule: str | None = None,
     assurance: Assurance | None = None,
     now: datetime | None = None,
+    follows: str | None = None,
 ) -> Declaration:
-    """Freeze the window that ends on `day`, or refuse with every reason. It supersedes the rule's earlier one."""
+    """Freeze the window that ends on `day`, or refuse with every reason. It supersedes the rule's earlier one.
+
+    `follows` is the id that the caller takes that one to have, or "" for none. If it is wrong, nothing is declared.
+    """
     lock(conn, "plants", shared=True)
     plant = plants.get_plant(conn, plant_id)
     chosen = plant.rule_of(product, rule)
     now, assurance = now or datetime.now(UTC), assurance or Assurance()
     validity.lock_product(conn, plant.id, product)
     validity.trust_clock(conn, plant, product, now)
+    if follows is not None:
+        latest = validity.latest_under(conn, plant, product, chosen.id)
+        if follows != (latest.declaration.id if latest else ""):
+            raise Refusal(_OVERTAKEN)
     examiner = Examiner(conn, plant, day_of_issue(plant, day, now), assurance.on)
     found, books = examiner.examine(product, chosen)
     check_assurance(plant, assurance, now, *found.reasons)

@@ -1,6 +1,6 @@
 """Declaring a family, or any selection of products, at once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -15,11 +15,16 @@ from carbonline.models.gates import Checklist
 from carbonline.models.gates.together import SharedCheck, refusals, shared_checks
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text
-from carbonline.store import plants
+from carbonline.store import audit, plants
 from carbonline.store.database import Connection, lock
 
 # Declaring holds a lock on each product until it is done.
 MOST_AT_ONCE = 500
+_OVERTAKEN = Text(
+    "One of these products was declared meanwhile, or those named are not their latest declarations. Look at the list"
+    " before declaring again.",
+    "其中已有产品发布了新的声明，或所指定的声明不是最新的。请先查看列表，再决定是否重新声明。",
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,11 @@ def products_of(plant: Plant, names: Sequence[str], most: int | None = MOST_AT_O
     return products
 
 
+def fingerprint(declaration_ids: Iterable[str]) -> str:
+    """Stands for a set of declarations, so that a form need not carry hundreds of ids."""
+    return audit.digest(sorted(set(declaration_ids)))
+
+
 def checklist(
     conn: Connection,
     plant: Plant,
@@ -96,8 +106,13 @@ def declare(
     assurance: Assurance | None = None,
     skip_refused: bool = False,
     now: datetime | None = None,
+    follows: str | None = None,
 ) -> Selection:
-    """All of them or none, unless those that are refused are to be skipped. Each gets a declaration of its own."""
+    """All of them or none, unless those that are refused are to be skipped. Each gets a declaration of its own.
+
+    `follows` is the `fingerprint` of the declarations that the caller expects to supersede. If it is wrong, nothing is
+    declared.
+    """
     lock(conn, "plants", shared=True)
     plant, now, assurance = plants.get_plant(conn, plant_id), now or datetime.now(UTC), assurance or Assurance()
     rules = {product: plant.rule_of(product, rule) for product in products_of(plant, names)}
@@ -121,6 +136,10 @@ def declare(
     # In one order, and all before the audit log's lock, which whoever holds one of them may be about to need.
     for product in sorted(ready):
         validity.lock_product(conn, plant.id, product)
+    if follows is not None:
+        latest = (validity.latest_under(conn, plant, product, rules[product].id) for product in ready)
+        if follows != fingerprint(one.declaration.id for one in latest if one):
+            raise Refusal(_OVERTAKEN)
     made = {
         product: issue(
             conn,

@@ -11,14 +11,13 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from carbonline.models.callers import Account, Member, Role, Token, allows
 from carbonline.models.people import NEEDS_GROUP_ADMIN, ROLE_NAMES
 from carbonline.models.text import Text, shown
 from carbonline.service.errors import HttpRefusal
 from carbonline.service.web import Db
 from carbonline.store import accounts, sessions, tokens
-from carbonline.store.accounts import Account, Member
 from carbonline.store.database import Connection, Database
-from carbonline.store.tokens import Role, Token
 
 SESSION_COOKIE = "carbonline_session"
 HOMES: dict[Role, str] = {
@@ -129,7 +128,7 @@ class Caller:
             raise HTTPException(303, headers={"Location": _NEW_PLANT if account.is_group_admin else _OWN_ACCOUNT})
         request.state.tokens, request.state.account = held, account
         chosen = _for_plant(request, held, is_browser=bearer is None)
-        if not tokens.allows(chosen.role, self.roles):
+        if not allows(chosen.role, self.roles):
             raise HttpRefusal(403, _lacking(chosen, self.roles))
         return chosen
 
@@ -139,7 +138,7 @@ def require(*roles: Role) -> Callable[..., Token]:
 
 
 def _lacking(caller: Token, roles: tuple[Role, ...]) -> Text:
-    needed = [role for role in get_args(Role) if tokens.allows(role, roles)]
+    needed = [role for role in get_args(Role) if allows(role, roles)]
     if isinstance(caller, Member):
         own, names = ROLE_NAMES[caller.role], Text.join((ROLE_NAMES[role] for role in needed), " or ", "或")
         return Text(

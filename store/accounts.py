@@ -1,44 +1,13 @@
 """People's accounts, and the role that each has in a plant. A group admin is admin of every plant, later ones too."""
 
-from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
+from carbonline.models.callers import Account, Member, PersonRole, Token
 from carbonline.models.text import NotFound, Refusal, Text, shown
 from carbonline.store import audit
 from carbonline.store.database import Connection, Statements, scalar
-from carbonline.store.tokens import Token
 
 _SQL = Statements("accounts")
-
-PersonRole = Literal["print", "view", "verifier", "manager", "admin"]
-
-
-def _actor(login: str) -> str:
-    return f"user:{login}"
-
-
-class Account(NamedTuple):
-    id: int
-    login: str
-    name: str
-    has_password: bool
-    is_group_admin: bool
-    created_at: datetime
-    last_login_at: datetime | None
-
-    @property
-    def actor(self) -> str:
-        return _actor(self.login)
-
-
-class Member(Token):
-    """A person in one plant, in the shape that routes take a caller. `id` and `name` are the account's id and login."""
-
-    __slots__ = ()
-
-    @property
-    def actor(self) -> str:
-        return _actor(self.name)
 
 
 def create(conn: Connection, login: str, name: str) -> Account:

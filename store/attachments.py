@@ -10,9 +10,9 @@ from psycopg.types.json import Json
 
 from carbonline.models.attachments import Attachment, SourceFile, Target
 from carbonline.models.text import NotFound, Text
+from carbonline.models.uploads import Upload
 from carbonline.store import audit, originals
 from carbonline.store.database import Connection, Statements, scalar
-from carbonline.store.uploads import Upload
 
 _SQL = Statements("attachments")
 

@@ -3,14 +3,11 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from carbonline.models.text import Refusal, Text
+from carbonline.models.callers import Role, Token
 from carbonline.store import audit
 from carbonline.store.database import Connection, Statements, scalar
-from carbonline.store.tokens import Role, Token
 
 _SQL = Statements("comments")
-
-LONGEST = 4000
 
 
 class Comment(NamedTuple):
@@ -34,11 +31,6 @@ class Thread(NamedTuple):
 
 
 def add(conn: Connection, author: Token, *, line: str, title: str, body: str) -> int:
-    body = "".join(c for c in body if c.isprintable() or c in "\n\t\u3000\u00a0").strip()
-    if not 0 < len(body) <= LONGEST:
-        raise Refusal(
-            Text(f"Write a comment of up to {LONGEST:,} characters.", f"请填写意见，最多 {LONGEST:,} 个字符。")
-        )
     number: int = scalar(conn.execute(_SQL.add, [author.plant_id, line, title, body, author.actor, author.role]))
     audit.record(conn, author.plant_id, author.actor, "comment.added", str(number), {"title": title, "comment": body})
     return number

@@ -3,8 +3,8 @@
 import secrets
 from datetime import datetime, timedelta
 
+from carbonline.models.callers import Account
 from carbonline.store import accounts
-from carbonline.store.accounts import Account
 from carbonline.store.database import Connection, Statements, scalar
 from carbonline.store.tokens import hashed
 

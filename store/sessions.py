@@ -4,10 +4,10 @@ import secrets
 from collections.abc import Iterable
 from datetime import timedelta
 
+from carbonline.models.callers import Account, Token
 from carbonline.store import accounts
-from carbonline.store.accounts import Account
 from carbonline.store.database import Connection, Statements
-from carbonline.store.tokens import Token, hashed
+from carbonline.store.tokens import hashed
 
 _SQL = Statements("sessions")
 

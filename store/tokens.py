@@ -2,42 +2,15 @@
 
 import hashlib
 import secrets
-from datetime import datetime
-from typing import Literal, NamedTuple
 
+from carbonline.models.callers import Role as Role
+from carbonline.models.callers import Token as Token
+from carbonline.models.callers import allows as allows
 from carbonline.models.text import NotFound, Refusal, Text, shown
 from carbonline.store import audit
 from carbonline.store.database import Connection, Statements
 
 _SQL = Statements("tokens")
-
-Role = Literal["ingest", "print", "view", "verifier", "manager", "admin", "exchange"]
-
-# What a role may do besides its own work. A buyer's `exchange` stands apart: it includes none, and none includes it.
-_INCLUDES: dict[Role, tuple[Role, ...]] = {
-    "verifier": ("view",),
-    "manager": ("ingest", "print", "view"),
-    "admin": ("ingest", "print", "view", "verifier", "manager"),
-}
-
-
-def allows(role: Role, needed: tuple[Role, ...]) -> bool:
-    """Whether `role` is or includes one of the needed. Naming none asks for a manager."""
-    return not {role, *_INCLUDES.get(role, ())}.isdisjoint(needed or ("manager",))
-
-
-class Token(NamedTuple):
-    id: int
-    plant_id: str
-    name: str
-    role: Role
-    source: str | None
-    created_at: datetime
-    revoked_at: datetime | None
-
-    @property
-    def actor(self) -> str:
-        return f"token:{self.name}"
 
 
 def hashed(secret: str) -> bytes:

@@ -1,20 +1,15 @@
 """Files that wait between their preview and their import."""
 
 from datetime import timedelta
-from typing import NamedTuple
 
 from carbonline.models.text import NotFound, Text
+from carbonline.models.uploads import Upload as Upload
 from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("uploads")
 
 KEPT_FOR = timedelta(days=1)
 MOST_KEPT = 10  # for each plant
-
-
-class Upload(NamedTuple):
-    name: str
-    content: bytes
 
 
 def add(conn: Connection, plant_id: str, upload: Upload) -> int:

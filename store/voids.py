@@ -29,9 +29,3 @@ def among(conn: Connection, labels: Iterable[Label]) -> dict[int, Void]:
     """By the label's id."""
     ids = [label.id for label in labels]
     return {label: Void(*void) for label, *void in conn.execute(_SQL.among, [ids])} if ids else {}
-
-
-def summaries(conn: Connection, page: list[tuple[Label, int]], public_url: str | None) -> list[dict[str, object]]:
-    """A page of `labels.page` for programs, with each label's void."""
-    voided = {key: void.summary() for key, void in among(conn, (label for label, _ in page)).items()}
-    return [label.summary(public_url, reprints) | {"void": voided.get(label.id)} for label, reprints in page]

@@ -10,6 +10,7 @@ from carbonline.models.meters.outcome import Verdict
 from carbonline.models.periods import window
 from carbonline.models.plant import Plant
 from carbonline.models.review import silence
+from carbonline.models.text import METER, NotFound, unknown
 from carbonline.store import review as stored
 from carbonline.store.database import Connection
 from carbonline.streams.review import irregularities, reading_times
@@ -40,3 +41,13 @@ def meter_states(conn: Connection, plant: Plant, now: datetime) -> list[MeterSta
         coverage = round(hours.get(name, 0) / length_h, 6)
         states.append(MeterState(name, time, value, meter.unit, coverage, name in silent, irregular[name]))
     return states
+
+
+def irregular_readings(
+    conn: Connection, plant: Plant, meter: str, *, limit: int, offset: int = 0
+) -> tuple[list[stored.Irregular], int]:
+    """Newest first, and how many there are in all."""
+    if meter not in plant.meters:
+        raise NotFound(unknown(METER, meter, plant.meters))
+    found = stored.irregular_readings(conn, plant.id, meter, limit=limit, offset=offset)
+    return found, stored.count_irregular(conn, plant.id, meter)

@@ -16,6 +16,14 @@ from carbonline.streams.records import Record, split_message
 MAX_NOTE = 1000
 
 
+def listed(
+    conn: Connection, plant_id: str, *, state: State | None = "open", limit: int, offset: int = 0
+) -> tuple[list[Entry], int]:
+    """Oldest first, and how many there are in all. A state of None means any."""
+    found = quarantine.page(conn, plant_id, state=state, limit=limit, offset=offset)
+    return found, quarantine.count(conn, plant_id, state)
+
+
 def replay(
     database: Database, plant_id: str, ids: Collection[int] | None, actor: str, *, into: str | None = None
 ) -> Tally:

@@ -7,7 +7,7 @@ from carbonline.models.ledger import METERED, Line
 from carbonline.models.meters.outcome import meter_postings, sample_of
 from carbonline.models.plant import Plant
 from carbonline.models.postings import Sums
-from carbonline.store import events, ledger, meters, plants
+from carbonline.store import audit, events, ledger, meters, plants
 from carbonline.store.database import Connection, Database, lock
 from carbonline.store.meters import Tail
 from carbonline.streams.metering import Judged, judge_history, readings_among
@@ -47,6 +47,14 @@ def rebuild(database: Database, plant_id: str) -> int:
             plant = plants.get_plant(conn, plant_id)
             wrong += rederive(conn, plant, [name for name in names[at : at + _METERS_AT_ONCE] if name in plant.meters])
     return wrong
+
+
+def rebuild_on_request(database: Database, plant_id: str, actor: str) -> int:
+    """As `rebuild`, with an entry in the audit log."""
+    mended = rebuild(database, plant_id)
+    with database.transaction() as conn:
+        audit.record(conn, plant_id, actor, "ledger.rebuilt", plant_id, {"mended_lines": mended})
+    return mended
 
 
 def rederive(conn: Connection, plant: Plant, names: list[str]) -> int:

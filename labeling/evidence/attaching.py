@@ -2,18 +2,18 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from carbonline.labeling.evidence import sentences
-from carbonline.models.attachments import Target
+from carbonline.models.attachments import Attachment, Kind, Target
 from carbonline.models.plant import Plant
 from carbonline.models.plant.renewables import Evidence
 from carbonline.models.pricing import FactorBook
 from carbonline.models.text import NotFound, Refusal, Text, one_line
-from carbonline.store import attachments, declarations, factors, imports
+from carbonline.models.uploads import Upload
+from carbonline.store import attachments, declarations, factors, imports, originals
 from carbonline.store.attachments import Entry
-from carbonline.store.database import Connection, lock
-from carbonline.store.uploads import Upload
+from carbonline.store.database import Connection, Database, lock
 
 MOST_BYTES = 32 * 2**20
 MOST_ON_ONE = 200
@@ -53,6 +53,22 @@ def remove(conn: Connection, plant_id: str, number: int, reason: str, actor: str
     lock(conn, "attachments", plant_id)
     entry = attachments.get(conn, plant_id, number)
     return entry if entry.removal else attachments.remove(conn, plant_id, number, reason, actor)
+
+
+def listed(conn: Connection, plant_id: str, kind: Kind | None = None, subject: str | None = None) -> list[Entry]:
+    """Newest first, with those that were taken off."""
+    return [
+        entry
+        for entry in reversed(attachments.entries(conn, plant_id))
+        if (own := entry.attachment.target).key == Target(kind or own.kind, subject or own.subject).key
+    ]
+
+
+def attached_file(database: Database, plant_id: str, number: int) -> tuple[Attachment, Iterator[bytes]]:
+    """Byte for byte."""
+    with database.connection() as conn:
+        one = attachments.get(conn, plant_id, number).attachment
+    return one, originals.pieces(database, plant_id, one.sha256)
 
 
 def latest_factor(conn: Connection, plant: Plant, item: str, supplier: str | None = None) -> Target:

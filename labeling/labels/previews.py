@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
+from carbonline.labeling import validity
+from carbonline.labeling.labels.issuing import undeclared
 from carbonline.labeling.labels.orders import Order
 from carbonline.labeling.labels.publishing import declaration_url
 from carbonline.labeling.labels.render.content import Marking
 from carbonline.labeling.labels.render.formats import encode
 from carbonline.labeling.labels.render.layout import compose
 from carbonline.labeling.labels.wording import claim_of, pallet_total, style_of
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
 from carbonline.models.validity import Look
-from carbonline.store.database import Connection
+from carbonline.store.database import Connection, Database
 
 _SPECIMEN_PIECES = 36
 
@@ -28,3 +31,12 @@ def preview(conn: Connection, plant: Plant, look: Look, order: Order | None = No
         marking = replace(marking, pieces=_SPECIMEN_PIECES, total_kg=total, contents=contents)
     claim = replace(claim_of(plant, declaration, look.low_carbon), specimen=True)
     return encode([compose(claim, marking, style)], order.format or "svg")
+
+
+def preview_of_order(database: Database, plant_id: str | None, order: Order) -> bytes:
+    """Under the latest declaration of the order's product. Issues nothing."""
+    with plant_snapshot(database, plant_id) as (conn, plant):
+        rule = plant.rule_of(order.product, order.rule).id
+        if (standing := validity.latest_under(conn, plant, order.product, rule)) is None:
+            raise undeclared(order.product, rule)
+        return preview(conn, plant, validity.look_at(conn, plant, standing), order)

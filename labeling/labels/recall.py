@@ -123,3 +123,16 @@ def _rows(conn: Connection, plant: Plant, declaration: Declaration, since: date)
             "declaration": label.declaration,
             "url": f"{plant.site.public_url or ''}/{label.link}",
         }
+
+
+def last_ended(conn: Connection, plant: Plant, product: str) -> str:
+    """The id of the declaration to recall. One that was merely superseded comes last, as its labels were true."""
+    ended = [state for state in declarations.states(conn, plant.id, product) if state.status != "valid"]
+    if not ended:
+        raise Refusal(
+            Text(
+                f"No declaration of {product} has a recorded end, so there is nothing to recall.",
+                f"{product} 没有不再有效的声明，无需召回。",
+            )
+        )
+    return min(ended, key=lambda state: state.status == "superseded").id

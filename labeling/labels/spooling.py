@@ -72,6 +72,17 @@ def send_next(
             return _send(conn, plant, printer, job, link, clock)
 
 
+def send_queued(database: Database, plant_id: str, printer: str | None) -> tuple[int, list[Job]]:
+    """Send what is queued now, to one printer or to all. Returns how many were sent, and the jobs that were not."""
+    with database.connection() as conn:
+        ids = [job.id for job in print_jobs.find(conn, plant_id, printer=printer, state="queued")]
+        for owner, name in print_jobs.printers_with_work(conn):
+            while owner == plant_id and printer in (None, name) and send_next(database, plant_id, name) == "done":
+                pass
+        left = [job for job in print_jobs.find(conn, plant_id, ids=ids) if job.state != "sent"]
+    return len(ids) - len(left), left
+
+
 def _how_it_ended(conn: Connection, plant_id: str, job: Job) -> Text | None:
     """Stock that was labelled under a superseded declaration still prints."""
     standing = declarations.get(conn, plant_id, job.declaration)

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from carbonline.labeling.breakdown import PART, Path, mark_of, name_of, sums
 from carbonline.models.footprint import Footprint
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
 from carbonline.models.rules import Rule
 from carbonline.models.text import Text
 from carbonline.service.console import print_table, say, words
-from carbonline.service.pages.breakdown import PART, Path, mark_of, name_of, sums
 
 _LARGEST_ITEMS = 10
 _LARGEST_INPUTS = 5  # of each part

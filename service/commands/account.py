@@ -2,13 +2,13 @@ from typing import Annotated
 
 import typer
 
+from carbonline.labeling.plant_scope import current_plant
+from carbonline.models.callers import PersonRole
 from carbonline.models.text import Text
-from carbonline.service import people
+from carbonline.service.accounts import people
+from carbonline.service.accounts.people import Authority
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, print_table, say
-from carbonline.service.people import Authority
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import accounts, plants
-from carbonline.store.accounts import PersonRole
 from carbonline.streams.alerts.settings import alert_settings
 
 app = typer.Typer(help="People's accounts for the pages.", no_args_is_help=True)
@@ -32,8 +32,8 @@ def invite(
     by, address = Authority(local_actor()), alert_settings().pages_url
     with open_database() as database, database.transaction() as conn:
         if role:
-            plant_id = plants.get_plant(conn, plant).id
-            secret = people.invite(conn, by, login=login, name=name or login, plant_id=plant_id, role=role)
+            plant_id = current_plant(database, plant).id
+            _, secret = people.invite(conn, by, login=login, name=name or login, plant_id=plant_id, role=role)
         else:
             secret = people.invite_group_admin(conn, by, login=login, name=name or login)
     _print_link(people.link_to(address, secret), people.INVITATION_LASTS.days, as_json)
@@ -61,7 +61,7 @@ def grant(
     by = Authority(local_actor())
     with open_database() as database, database.transaction() as conn:
         if role:
-            account = people.set_role(conn, by, login, plants.get_plant(conn, plant).id, role)
+            account = people.set_role(conn, by, login, current_plant(database, plant).id, role)
         else:
             account = people.set_group_admin(conn, by, login, True)
     _print_accounts(as_json, account.login)
@@ -80,7 +80,7 @@ def remove(
         if group_admin:
             account = people.set_group_admin(conn, by, login, False)
         else:
-            account = people.remove(conn, by, login, plants.get_plant(conn, plant).id)
+            account = people.remove(conn, by, login, current_plant(database, plant).id)
     _print_accounts(as_json, account.login)
 
 
@@ -106,7 +106,7 @@ def _print_link(link: str, days: int, as_json: bool) -> None:
 
 def _print_accounts(as_json: bool, only: str | None = None) -> None:
     with open_database() as database, database.snapshot() as conn:
-        found = [(one, accounts.roles(conn, one)) for one in accounts.all_accounts(conn) if only in (None, one.login)]
+        found = [(one, roles) for one, roles, _ in people.everyone(conn) if only in (None, one.login)]
     if as_json:
         print_json([{**account._asdict(), "roles": roles} for account, roles in found])
         return

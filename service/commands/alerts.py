@@ -1,15 +1,15 @@
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 import typer
 
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.models.alerts import SEVERITY_NAMES, Severity
-from carbonline.models.plant import Plant
-from carbonline.models.text import NotFound, Refusal, Text, unknown
+from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import alerts, deliveries, plants
+from carbonline.store import deliveries
 from carbonline.store.deliveries import Delivery, channel_name
+from carbonline.streams.alerts import inbox
 
 app = typer.Typer(help="Alerts, and the channels that carry them.", no_args_is_help=True)
 
@@ -31,11 +31,10 @@ def list_alerts(
     as_json: JsonFlag = False,
 ) -> None:
     """Show alerts, newest first, with how far their delivery has come."""
-    with open_database() as database, database.snapshot() as conn:
-        chosen = plants.get_plant(conn, plant)
-        if product and not (product.isprintable() and alerts.count(conn, chosen.id, product=product)):
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        if product and not (product.isprintable() and inbox.listed(conn, chosen.id, product=product, limit=1)[0]):
             chosen.product(product)
-        found = alerts.page(
+        found, _ = inbox.listed(
             conn, chosen.id, product=product, severity=severity, unacknowledged=unacknowledged, limit=limit
         )
         ways = deliveries.of_alerts(conn, chosen.id, [raised.id for raised in found])
@@ -79,9 +78,8 @@ def ack(
     as_json: JsonFlag = False,
 ) -> None:
     """Acknowledge alerts, which stops their reminders."""
-    with open_database() as database, database.transaction() as conn:
-        plant_id = plants.get_plant(conn, plant).id
-        done = [alerts.acknowledge(conn, plant_id, number, local_actor()) for number in numbers]
+    with open_database() as database:
+        done = inbox.acknowledge(database, current_plant(database, plant).id, numbers, local_actor())
     if as_json:
         print_json([raised.to_json() for raised in done])
         return
@@ -97,20 +95,11 @@ def try_channels(
     as_json: JsonFlag = False,
 ) -> None:
     """Send a test message now, and show what each channel answered."""
-    with open_database() as database, database.connection() as conn:
-        chosen = plants.get_plant(conn, plant)
-    if channel is not None and channel not in chosen.channels:
-        raise NotFound(unknown(Text("channel", "告警渠道"), channel, chosen.channels))
-    names = [channel] if channel else list(chosen.channels)
-    if not names:
-        raise Refusal(
-            Text(
-                "The plant file has no channel. Add a [channels.NAME] section and apply the file.",
-                "工厂文件中没有告警渠道。请添加 [channels.名称] 一节后重新应用。",
-            )
-        )
-    with ThreadPoolExecutor(len(names)) as pool:
-        errors = dict(zip(names, pool.map(lambda name: _try(chosen, name), names), strict=True))
+    from carbonline.streams.alerts.trial import send_trials
+
+    with open_database() as database:
+        chosen = current_plant(database, plant)
+    errors = send_trials(chosen, channel)
     if as_json:
         print_json([{"channel": name, "sent": error is None, "error": error} for name, error in errors.items()])
     for name, error in errors.items():
@@ -120,10 +109,3 @@ def try_channels(
             say(_STATES["sent"].at(name))
     if any(errors.values()):
         raise typer.Exit(1)
-
-
-def _try(plant: Plant, name: str) -> Text | None:
-    from carbonline.streams.alerts.channels import send_trial
-    from carbonline.streams.alerts.settings import alert_settings
-
-    return send_trial(plant, name, alert_settings().pages_url)

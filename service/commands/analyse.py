@@ -7,6 +7,7 @@ import typer
 
 from carbonline.labeling import analysis, selections, sheets
 from carbonline.labeling.footprints import today
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.analysis.changes import parse_changes
 from carbonline.models.analysis.checks import ASPECTS
 from carbonline.models.analysis.hotspots import GROUPINGS, By, Node
@@ -32,7 +33,6 @@ from carbonline.service.console import (
     words,
 )
 from carbonline.service.wiring import open_database
-from carbonline.store import plants
 from carbonline.store.writing import write_whole
 
 app = typer.Typer(
@@ -47,10 +47,8 @@ _SHARE, _INPUT, _CHANGE = Text("Share", "占比"), Text("Input", "输入参数")
 def _study(
     plant: str | None, product: str, day: date | None, month: str | None, batch: str | None, rule: str | None
 ) -> analysis.Studied:
-    with open_database() as database, database.snapshot() as conn:
-        return analysis.study(
-            conn, plants.get_plant(conn, plant), product, day=day, month=month, batch=batch, rule=rule
-        )
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        return analysis.study(conn, chosen, product, day=day, month=month, batch=batch, rule=rule)
 
 
 def _head(studied: analysis.Studied) -> None:
@@ -99,8 +97,7 @@ def compare(
     """The footprints of a family or a selection, side by side."""
     if out and out.suffix.lower() not in (".xlsx", ".csv"):
         raise typer.BadParameter("--out must end in .xlsx or .csv.")
-    with open_database() as database, database.snapshot() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
         compared = selections.compare(conn, found, names or [], as_of or today(found))
     if out:
         sheet, is_csv = selections.sheet_of(found, compared, language()), out.suffix.lower() == ".csv"
@@ -128,12 +125,12 @@ def hotspots(
 ) -> None:
     """Where the footprint comes from."""
     studied = _study(plant, product, as_of, month, batch, rule)
-    spots = {key: studied.hot_spots(key) for key in ([by] if by else studied.groupings)}
     if as_json:
-        print_json({**studied.summary(), "hot_spots": spots, "inputs": studied.tree()})
+        print_json(studied.hot_spots_json(by))
         return
     _head(studied)
-    for key, found in spots.items():
+    for key in [by] if by else studied.groupings:
+        found = studied.hot_spots(key)
         rows = [(spot.name, display(spot.value), percent(spot.share and round(spot.share, 4))) for spot in found]
         print_table([GROUPINGS[key], studied.result.unit, _SHARE], rows, numeric=(1, 2))
         say("")
@@ -164,10 +161,10 @@ def sensitivity(
 ) -> None:
     """The result with each input lowered and raised, and under other bases of allocation."""
     studied = _study(plant, product, as_of, month, batch, rule)
-    swings, bases = studied.swings(step / 100), studied.other_bases()
     if as_json:
-        print_json({**studied.summary(), "step": step / 100, "sensitivity": swings, "allocation": bases})
+        print_json(studied.sensitivity_json(step / 100))
         return
+    swings, bases = studied.swings(step / 100), studied.other_bases()
     _head(studied)
     rows = [
         (s.name, display(s.lowered), _signed(s.lowered_change), display(s.raised), _signed(s.raised_change))
@@ -258,8 +255,8 @@ def whatif(
             "renewable": {**parse_change("--renewable", renewable), "grid": grid} if renewable else None,
         }
     )
-    with open_database() as database, database.snapshot() as conn:
-        outcome = analysis.suppose(conn, plants.get_plant(conn, plant), product, changes, day=as_of, rule=rule)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        outcome = analysis.suppose(conn, chosen, product, changes, day=as_of, rule=rule)
     if as_json:
         print_json(outcome.summary())
         return

@@ -2,9 +2,10 @@ from typing import Annotated
 
 import typer
 
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.service.console import JsonFlag, PlantOption, print_json, say
 from carbonline.service.wiring import open_database
-from carbonline.store import audit, plants
+from carbonline.store import audit
 
 
 def _printable(text: str) -> str:
@@ -25,8 +26,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show who changed a plant file, factor, declaration or status, and when. `verify` checks the log."""
-    with open_database() as database, database.connection() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
         entries = audit.page(conn, found.id, action=action, about=about, limit=limit or None)[::-1]
     if as_json:
         print_json([entry._asdict() for entry in entries])

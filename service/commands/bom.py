@@ -1,5 +1,5 @@
 import sys
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -7,12 +7,12 @@ import typer
 
 from carbonline.labeling import bills
 from carbonline.labeling.bill_wording import outcome_of
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.models.rounding import percent
 from carbonline.models.text import Refusal, Text
 from carbonline.service.commands._files import Dates, DecimalMark, Encoding, Sheets
 from carbonline.service.console import JsonFlag, PlantOption, complain, parse_day, print_json, print_table, say, words
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import factors, plants
 
 app = typer.Typer(help="Bills of materials.", no_args_is_help=True)
 
@@ -46,28 +46,25 @@ def import_bills(
     mapping: Annotated[str | None, typer.Option(metavar="ID", help="A saved mapping of its columns.")] = None,
 ) -> None:
     """Show which declarations a table would end, then add its lines as versions. With any mistake, nothing changes."""
-    from carbonline.models.plant.mappings import saved_mapping
-    from carbonline.streams.files.bill_table import read_bills
+    from carbonline.streams.bill_loading import BillFile, preview_bill_file
     from carbonline.streams.files.tables import Style
 
     style = Style(encoding, dates, decimal, tuple(sheets or ()))
+    sent, stored = BillFile(file, name=None, style=style, mapping=mapping, valid_from=valid_from), None
     with open_database() as database:
-        with database.snapshot() as conn:
-            chosen = plants.get_plant(conn, plant)
-            known, saved = factors.all_factors(conn, chosen.id), saved_mapping(chosen.mappings, mapping, "bills")
-            lines, notes = read_bills(file, chosen, known, style=style, valid_from=valid_from, mapping=saved)
-            found = bills.preview(conn, chosen, lines, datetime.now(UTC))
+        with plant_snapshot(database, plant) as (conn, chosen):
+            found = preview_bill_file(conn, chosen, sent)
         if not as_json:
-            _show(found, notes, may_ask=not (dry_run or yes))
-        new = len(found.changes)
+            _show(found.effects, found.table.notes, may_ask=not (dry_run or yes))
         if not dry_run:
             with database.transaction() as conn:
-                new = bills.load(conn, chosen.id, lines, local_actor())
+                stored = bills.load(conn, chosen.id, found.table.lines, local_actor())
+    said = found.to_json(stored)
     if as_json:
-        said = {"lines": len(lines), "new_lines": new, "declarations": found.impacts}
-        print_json({**said, "notes": [*notes, *found.notes], "dry_run": dry_run})
+        print_json({**said, "dry_run": dry_run})
         return
-    counts = Text(f"Lines read: {len(lines)}. New versions: {new}.", f"读取 {len(lines)} 行，新增版本 {new} 个。")
+    lines, new = said["lines"], said["new_lines"]
+    counts = Text(f"Lines read: {lines}. New versions: {new}.", f"读取 {lines} 行，新增版本 {new} 个。")
     say(Text.join([counts, Text("Nothing was stored.", "未保存任何内容。")]) if dry_run else counts)
 
 
@@ -91,8 +88,8 @@ def list_bills(
     as_json: JsonFlag = False,
 ) -> None:
     """Show the lines of the bills, in every version that stands."""
-    with open_database() as database, database.connection() as conn:
-        lines = bills.listed(plants.get_plant(conn, plant), parent, as_of)
+    with open_database() as database:
+        lines = bills.listed(current_plant(database, plant), parent, as_of)
     if as_json:
         print_json([line._asdict() for line in lines])
     elif not lines:

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from carbonline.labeling import validity
+from carbonline.labeling.checking import check_declarations
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules.names import STATUSES
 from carbonline.models.text import Text
@@ -10,7 +10,6 @@ from carbonline.models.validity import Look
 from carbonline.service.commands._results import NOTHING_DECLARED
 from carbonline.service.console import AsOf, JsonFlag, PlantOption, print_indented, print_json, print_table, say, words
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants
 
 _PAUSED = Text("Paused", "暂停签发")
 
@@ -22,16 +21,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Judge the latest declarations. With --as-of it only looks; without, it records ends and pauses, and alerts."""
-    looks: list[Look] = []
     with open_database() as database:
-        with database.snapshot() as conn:
-            found = plants.get_plant(conn, plant)
-            declared = dict.fromkeys(one.declaration.product for one in validity.latest(conn, found, product))
-            if as_of:
-                looks = validity.look(conn, found, product, as_of)
-        for name in () if as_of else declared:
-            with database.transaction() as conn:
-                looks += validity.recheck(conn, plants.get_plant(conn, found.id), name, actor=local_actor())
+        looks, declared = check_declarations(database, plant, product=product, as_of=as_of, actor=local_actor())
     if as_json:
         print_json([look.summary() for look in looks])
     elif looks:

@@ -2,16 +2,15 @@ from datetime import date
 from typing import Annotated
 
 import typer
-from psycopg import Rollback
 
 from carbonline.labeling import confirmations as acts
+from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, parse_day, print_json, say, words
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import confirmations, plants
-from carbonline.store.confirmations import Recorded
+from carbonline.store.confirmations import Recorded, history
 
 app = typer.Typer(help="Statements that set-aside or lacking data are right.", no_args_is_help=True)
 
@@ -45,9 +44,8 @@ def add(
     """Count these days as booked: what was set aside is real, and where the item lacks, none was used."""
     if bool(item) == output:
         raise typer.BadParameter("Give either --item or --output.")
-    with open_database() as database, database.transaction() as conn:
-        found = plants.get_plant(conn, plant)
-        made = acts.confirm(
+    with open_database() as database, plant_transaction(database, plant) as (conn, found):
+        outcome = acts.confirm_with_effects(
             conn,
             found,
             owner=acts.owner_of(found, product, process),
@@ -55,29 +53,26 @@ def add(
             days=Period(start, end or start),
             reason=reason,
             actor=local_actor(),
+            dry_run=dry_run,
         )
-        ending = acts.ended_with(conn, found, made)
-        if dry_run:
-            raise Rollback
     if as_json:
-        print_json(acts.outcome(made, ending, is_stored=not dry_run))
+        print_json(outcome.to_json())
         return
     if dry_run:
         say(Text("Nothing was confirmed. With this confirmation:", "尚未确认。若作此确认："))
     else:
-        _print(found, Recorded(made))
-    for look in ending:
+        _print(found, Recorded(outcome.made))
+    for look in outcome.ending:
         say(look.explanation)
-    if dry_run and not ending:
+    if dry_run and not outcome.ending:
         say(Text("No declaration would end.", "不会有声明因此失效。"))
 
 
 @app.command("list")
 def list_confirmations(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Show every confirmation, oldest first, with those that were taken back."""
-    with open_database() as database, database.connection() as conn:
-        found = plants.get_plant(conn, plant)
-        recorded = confirmations.history(conn, found.id)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
+        recorded = history(conn, found.id)
     if as_json:
         print_json([one.summary() for one in recorded])
         return
@@ -95,8 +90,7 @@ def take_back(
     as_json: JsonFlag = False,
 ) -> None:
     """Judge those days as if they had never been confirmed."""
-    with open_database() as database, database.transaction() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, found):
         recorded = acts.take_back(conn, found, number, reason=reason, actor=local_actor())
     if as_json:
         print_json(recorded.summary())

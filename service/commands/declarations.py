@@ -1,10 +1,11 @@
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from carbonline.labeling import declarations as acts
-from carbonline.labeling.footprints import today
+from carbonline.labeling.declaration_records import record_of
+from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
 from carbonline.models.declaration import Standing
 from carbonline.models.gates.statements import statements
 from carbonline.models.plant import Plant
@@ -14,7 +15,7 @@ from carbonline.models.text import Text
 from carbonline.service.commands._results import NOTHING_DECLARED, print_checks, print_footprint, print_statements
 from carbonline.service.console import JsonFlag, PlantOption, print_indented, print_json, print_table, say, words
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import declarations, plants
+from carbonline.store import declarations
 from carbonline.store.database import Connection
 
 app = typer.Typer(help="Declared results and their status.", no_args_is_help=True)
@@ -30,8 +31,7 @@ def list_declarations(
     as_json: JsonFlag = False,
 ) -> None:
     """Show every declaration with its recorded status, newest first. `check` judges them afresh."""
-    with open_database() as database, database.connection() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
         if product is not None:
             found.product(product)
         states = declarations.states(conn, found.id, product)
@@ -47,33 +47,18 @@ def list_declarations(
         say(f"    {value}, {state.rule}, {state.issued_on} – {state.valid_until}")
 
 
-def _document(standing: Standing, plant: Plant) -> dict[str, Any]:
-    declaration, end = standing.declaration, standing.end
-    return {
-        **declaration.summary(),
-        "status": standing.status_on(today(plant)),
-        "trigger": end.trigger if end else None,
-        "since": end.since if end else None,
-        "successor": standing.successor,
-    }
-
-
 @app.command()
 def show(declaration: Id, plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Show a declaration as it was frozen, its checklist and what has happened to it since."""
-    with open_database() as database, database.snapshot() as conn:
-        found = plants.get_plant(conn, plant)
-        standing = declarations.get(conn, found.id, declaration.strip().upper())
-        history = declarations.acts(conn, standing.declaration.id)
-    d = standing.declaration
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
+        record = record_of(conn, found, declaration.strip().upper())
+    standing, d = record.standing, record.standing.declaration
     if as_json:
-        print_json(
-            {**_document(standing, found), "checks": d.shown_checks, "history": [act._asdict() for act in history]}
-        )
+        print_json(record.to_json())
         return
     assured = (words(ASSURANCES[d.assurance.kind]), d.assurance.body, d.assurance.number, d.assurance.on)
     facts = [
-        (Text("Status", "状态"), STATUSES[standing.status_on(today(found))]),
+        (Text("Status", "状态"), STATUSES[standing.status_on(record.today)]),
         (Text("Standard", "依据标准"), d.cited),
         (Text("Term", "有效期"), f"{d.issued_on} – {d.valid_until}"),
         (Text("Assurance", "核证类型"), ", ".join(str(part) for part in assured if part)),
@@ -87,7 +72,7 @@ def show(declaration: Id, plant: PlantOption = None, as_json: JsonFlag = False) 
     say("")
     print_checks(d.shown_checks)
     print_statements(statements(found, d.period, d.not_used, d.confirmations))
-    for _, end, at, by in history:
+    for _, end, at, by in record.history:
         status = STATUSES[end.status]
         what = Text(f"{status.en} since {end.since}", f"自 {end.since} 起{status.zh}")
         what = Text("Reinstated", "恢复有效") if end.status == "valid" else what
@@ -102,11 +87,11 @@ def _act(
     plant: str | None,
     as_json: bool,
 ) -> None:
-    with open_database() as database, database.transaction() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, found):
         standing = act(conn, found, name.strip().upper(), reason, local_actor())
+        record = record_of(conn, found, standing.declaration.id)
     if as_json:
-        print_json(_document(standing, found))
+        print_json(record.to_json())
     else:
         name, status = standing.declaration.id, standing.status
         say(Text(f"{name} is now {status}.", f"{name} 现在的状态为“{STATUSES[status].zh}”。"))

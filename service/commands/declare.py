@@ -5,6 +5,8 @@ import typer
 from pydantic import ValidationError
 
 from carbonline.labeling import declarations, declaring_many
+from carbonline.labeling.declaration_records import record_of
+from carbonline.labeling.plant_scope import current_plant
 from carbonline.models.declaration import Assurance, Declaration
 from carbonline.models.gates import Checklist
 from carbonline.models.mistakes import explain
@@ -24,7 +26,6 @@ from carbonline.service.console import (
     say,
 )
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants
 
 
 def command(
@@ -46,6 +47,12 @@ def command(
     skip_refused: Annotated[
         bool, typer.Option("--skip-refused", help="Of several, declare those that pass. Otherwise it is all or none.")
     ] = False,
+    follows: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ID|none", help="Declare only if this is still the latest declaration. One for each product."
+        ),
+    ] = None,
 ) -> None:
     """Freeze the year that ends on a day as the declared result of a product, a family or several."""
     try:
@@ -53,9 +60,9 @@ def command(
     except ValidationError as error:
         raise Refusal(*explain(error, Assurance)) from None
     names = names_given(product, more, everything)
+    expected = {name.strip().upper() for name in follows} - {"NONE"} if follows else None
     with open_database() as database:
-        with database.connection() as conn:
-            site = plants.get_plant(conn, plant)
+        site = current_plant(database, plant)
         if (product := one_product(site, names)) is None:
             asked: dict[str, Any] = {"day": as_of, "rule": rule, "assurance": assured}
             names = names or list(site.products)
@@ -64,7 +71,13 @@ def command(
                     selection = declaring_many.checklist(conn, site, names, **asked)
                 else:
                     selection = declaring_many.declare(
-                        conn, site.id, names, local_actor(), skip_refused=skip_refused, **asked
+                        conn,
+                        site.id,
+                        names,
+                        local_actor(),
+                        skip_refused=skip_refused,
+                        follows=None if expected is None else declaring_many.fingerprint(expected),
+                        **asked,
                     )
             _print_selection(site, selection, as_json)
             raise typer.Exit(1 if selection.refused else 0)
@@ -75,10 +88,18 @@ def command(
             raise typer.Exit(0 if found.passed else 1)
         with database.transaction() as conn:
             declaration = declarations.declare(
-                conn, site.id, product, local_actor(), day=as_of, rule=rule, assurance=assured
+                conn,
+                site.id,
+                product,
+                local_actor(),
+                day=as_of,
+                rule=rule,
+                assurance=assured,
+                follows=None if expected is None else " ".join(expected),
             )
+            record = record_of(conn, site, declaration.id)
     if as_json:
-        print_json(declaration.summary())
+        print_json(record.to_json())
     else:
         _print_declared(declaration)
 

@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from carbonline.labeling.evidence import attaching, sentences
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot, plant_transaction
 from carbonline.models.attachments import Kind, Target
 from carbonline.models.text import Lang, Text
+from carbonline.models.uploads import Upload
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, print_table, say, say_written
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import attachments, originals, plants
-from carbonline.store.uploads import Upload
 from carbonline.store.writing import whole_file
 
 app = typer.Typer(
@@ -53,8 +53,7 @@ def attach(
     if len(targets) != 1 or (supplier and not factor):
         raise typer.BadParameter("Give one of --import, --factor (with --supplier), --renewable and --declaration.")
     given = [_read(path) for path in files]
-    with open_database() as database, database.transaction() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, found):
         target = attaching.latest_factor(conn, found, factor, supplier) if factor else targets[0]
         entries = attaching.attach(conn, found, target, given, local_actor(), note)
     if as_json:
@@ -71,9 +70,8 @@ def _read(path: Path) -> Upload:
 @app.command("list")
 def list_(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """List the attachments, newest first."""
-    with open_database() as database, database.connection() as conn:
-        found = plants.get_plant(conn, plant)
-        entries = attachments.entries(conn, found.id)[::-1]
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
+        entries = attaching.listed(conn, found.id)
     if as_json:
         print_json([entry.to_json() for entry in entries])
     elif entries:
@@ -90,11 +88,9 @@ def list_(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
 def download(number: _Number, out: _Out, plant: PlantOption = None) -> None:
     """Write an attachment, byte for byte."""
     with open_database() as database:
-        with database.connection() as conn:
-            plant_id = plants.get_plant(conn, plant).id
-            one = attachments.get(conn, plant_id, number).attachment
+        _, pieces = attaching.attached_file(database, current_plant(database, plant).id, number)
         with whole_file(out) as file:
-            file.writelines(originals.pieces(database, plant_id, one.sha256))
+            file.writelines(pieces)
     say_written(out)
 
 
@@ -105,8 +101,8 @@ def remove(
     plant: PlantOption = None,
 ) -> None:
     """Take an attachment off. Declarations that rest on it keep it."""
-    with open_database() as database, database.transaction() as conn:
-        entry = attaching.remove(conn, plants.get_plant(conn, plant).id, number, reason, local_actor())
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        entry = attaching.remove(conn, chosen.id, number, reason, local_actor())
     say(sentences.removed(entry))
 
 
@@ -123,8 +119,7 @@ def pack(
     from carbonline.service.pages.audit_words import ACTIONS
 
     with open_database() as database:
-        with database.connection() as conn:
-            found = plants.get_plant(conn, plant)
+        found = current_plant(database, plant)
         dossier = Dossier.of(
             database, found, declaration, lang or found.site.language, actions=ACTIONS, with_shared=shared
         )

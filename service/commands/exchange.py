@@ -9,6 +9,7 @@ from carbonline.labeling import selections
 from carbonline.labeling.exchange import export as exporting
 from carbonline.labeling.exchange import pact, supplied, suppliers
 from carbonline.labeling.exchange.watch import watch
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot, plant_transaction
 from carbonline.models.partners import checked_partner
 from carbonline.models.rounding import display
 from carbonline.models.rules.names import STATUSES
@@ -26,7 +27,6 @@ from carbonline.service.console import (
     say,
 )
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants
 from carbonline.store.writing import write_whole
 
 app = typer.Typer(help="Pass results to buyers, and take them from suppliers.", no_args_is_help=True)
@@ -54,8 +54,7 @@ def export(
 ) -> None:
     """Write a declaration's cradle-to-gate part in the PACT v3 format, which is WBCSD's (see NOTICE)."""
     with open_database() as database:
-        with database.connection() as conn:
-            found = plants.get_plant(conn, plant)
+        found = current_plant(database, plant)
         if len(names) > 1 or names[0] in found.families:
             if declaration:
                 raise typer.BadParameter("--declaration goes with a single product.")
@@ -112,8 +111,7 @@ def import_pact(
     except Refusal as refusal:
         raise refusal.at(str(file)) from None
     with open_database() as database:
-        with database.transaction() as conn:
-            found = plants.get_plant(conn, plant)
+        with plant_transaction(database, plant) as (conn, found):
             taken = suppliers.take_pact(
                 conn, found, given, item, local_actor(), supplier=supplier, valid_from=valid_from
             )
@@ -193,8 +191,7 @@ def link(
     as_json: JsonFlag = False,
 ) -> None:
     """Use a declaration of this installation as the factor of an item."""
-    with open_database() as database, database.transaction() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, found):
         taken = suppliers.link(conn, found, declaration, item, local_actor(), supplier=supplier, valid_from=valid_from)
     _tell(taken, as_json)
 
@@ -209,8 +206,8 @@ def _tell(taken: suppliers.Taken, as_json: bool) -> None:
 @app.command("list")
 def list_suppliers(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Show the factors that come from suppliers' results, and how each result stands."""
-    with open_database() as database, database.snapshot() as conn:
-        found = supplied.supplied(conn, plants.get_plant(conn, plant))
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        found = supplied.supplied(conn, chosen)
     if as_json:
         print_json(found)
     elif not found:

@@ -1,16 +1,14 @@
-from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from carbonline.models.factors import Factor
+from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
 from carbonline.models.text import Text
 from carbonline.service.commands._files import Dates, DecimalMark, Encoding, Sheets
 from carbonline.service.console import JsonFlag, PlantOption, complain, parse_day, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import factors, plants
 
 app = typer.Typer(help="Emission factors: the plant's own, and the starter library.", no_args_is_help=True)
 
@@ -32,16 +30,15 @@ def import_factors(
 ) -> None:
     """Add a table's factors as new versions. With any mistake, nothing changes."""
     from carbonline.models.plant.mappings import saved_mapping
-    from carbonline.streams.factor_doubts import doubts_of
+    from carbonline.streams.factor_loading import load_factors
     from carbonline.streams.files.factor_table import read_factors
     from carbonline.streams.files.tables import Style
 
     style = Style(encoding, dates, decimal, tuple(sheets or ()))
-    with open_database() as database, database.transaction() as conn:
-        chosen = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
         table, notes = read_factors(file, style=style, mapping=saved_mapping(chosen.mappings, mapping, "factors"))
-        notes += [doubt.text for doubt in doubts_of(chosen, table, factors.all_factors(conn, chosen.id))]
-        new = factors.add(conn, chosen.id, table, local_actor())
+        new, doubts, _ = load_factors(conn, chosen, table, local_actor())
+    notes += [doubt.text for doubt in doubts]
     if as_json:
         print_json({"rows": len(table), "new_factors": new, "notes": notes})
         return
@@ -58,13 +55,16 @@ def list_factors(
     as_json: JsonFlag = False,
 ) -> None:
     """Show the plant's factors."""
-    with open_database() as database, database.connection() as conn:
-        versions = list(enumerate(factors.all_factors(conn, plants.get_plant(conn, plant).id), 1))
-    latest = {factor.slot: version for version, factor in versions}
-    found = [(v, f) for v, f in versions if item in (None, f.item) and (every or latest[f.slot] == v)]
-    found.sort(key=lambda entry: (entry[1].item, entry[1].supplier or "", str(entry[1].valid_from or "")))
+    from carbonline.labeling.factor_changes import versions
+
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        found = [
+            one
+            for one in versions(conn, chosen.id)
+            if item in (None, one.factor.item) and (every or not one.is_corrected)
+        ]
     if as_json:
-        print_json([{"version": v, "corrected": latest[f.slot] != v, **f.model_dump(mode="json")} for v, f in found])
+        print_json([{"version": v, "corrected": corrected, **f.model_dump(mode="json")} for v, f, corrected in found])
     elif not found:
         say(
             Text(
@@ -84,7 +84,7 @@ def list_factors(
                 f.source,
                 v,
             )
-            for v, f in found
+            for v, f, _ in found
         ]
         print_table(headers, rows, numeric=(1, 6))
 
@@ -133,16 +133,15 @@ def use(
     as_json: JsonFlag = False,
 ) -> None:
     """Price one item with an entry of the starter library."""
+    from carbonline.streams.factor_loading import load_library_copy
     from carbonline.streams.files import library
 
     entry = library.choose(ids)
     own = {"valid_from": valid_from, "group": group, "tir": tir, "ter": ter, "ger": ger}
     factor = library.copy_for(item, entry, own)
-    with open_database() as database, database.transaction() as conn:
-        plant_id = plants.get_plant(conn, plant).id
-        before = [f for f in factors.all_factors(conn, plant_id) if f.item == factor.item and f.supplier is None]
-        new = factors.add(conn, plant_id, [factor], local_actor())
-    notes = [*library.cautions(entry), *_effects(factor, before if new else [])]
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        new, effects = load_library_copy(conn, chosen.id, factor, local_actor())
+    notes = [*library.cautions(entry), *effects]
     if as_json:
         print_json({"factor": factor, "new_factors": new, "notes": notes})
         return
@@ -150,14 +149,3 @@ def use(
     say(Text(f"{factor.item}: {figure}, from {factor.source}.", f"{factor.item}：{figure}，来源：{factor.source}。"))
     for caution in notes:
         complain(caution)
-
-
-def _effects(factor: Factor, before: list[Factor]) -> Iterator[Text]:
-    rivals = {f.valid_from: f for f in before if f.measure.base == factor.measure.base}
-    if old := rivals.get(factor.valid_from):
-        yield Text(
-            f"It corrects {old.value} {old.unit}, also for past days. For a change from some day on, use --valid-from.",
-            f"它将更正原因子 {old.value} {old.unit}，对以往日期同样生效。若只想从某日起变更，请使用 --valid-from。",
-        )
-    if later := min((day for day in rivals if day and day > (factor.valid_from or date.min)), default=None):
-        yield Text(f"From {later} on, another version stays in force.", f"自 {later} 起仍适用另一个版本。")

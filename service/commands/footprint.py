@@ -3,11 +3,11 @@ from typing import Annotated
 import typer
 
 from carbonline.labeling.footprints import footprint_of, today
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.periods import Period
 from carbonline.service.commands._results import print_footprint
 from carbonline.service.console import AsOf, JsonFlag, PlantOption, ProductArgument, RuleOption, print_json
 from carbonline.service.wiring import open_database
-from carbonline.store import plants
 
 
 def command(
@@ -20,8 +20,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a product's footprint over the year that ends on a day."""
-    with open_database() as database, database.snapshot() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
         day = as_of or today(found)
         result = footprint_of(conn, found, product, Period(day.replace(day=1), day) if month else day, rule)
     if not as_json:

@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, print_json, print_table, say, say_written
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import events, imports, plants
+from carbonline.store import imports
 from carbonline.store.writing import whole_file
+from carbonline.streams.imports.listing import import_history, original_file
 
 app = typer.Typer(help="See who imported which file, get the original, or undo an import.", no_args_is_help=True)
 
@@ -41,10 +43,8 @@ def list_(
     as_json: JsonFlag = False,
 ) -> None:
     """List the imports, newest first."""
-    with open_database() as database, database.snapshot() as conn:
-        found = plants.get_plant(conn, plant)
-        entries, total = imports.page(conn, found.id, limit=limit), imports.total(conn, found.id)
-        awaited = events.awaited(conn, found.id)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
+        entries, total, awaited = import_history(conn, found.id, limit=limit)
     if as_json:
         print_json([entry.to_json() for entry in entries])
         return
@@ -99,9 +99,7 @@ def download(
     """Write an import's original file, byte for byte."""
     number = _number(which)
     with open_database() as database:
-        with database.connection() as conn:
-            plant_id = plants.get_plant(conn, plant).id
-            entry = imports.get(conn, plant_id, number)
+        _, pieces = original_file(database, current_plant(database, plant).id, number)
         with whole_file(out) as file:
-            file.writelines(imports.original_of(database, plant_id, entry))
+            file.writelines(pieces)
     say_written(out)

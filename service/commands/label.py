@@ -15,7 +15,6 @@ from carbonline.store.writing import NotWritten, whole_file
 
 if TYPE_CHECKING:
     from carbonline.labeling.labels.issuing import Issued
-    from carbonline.store.database import Database
 
 
 def command(
@@ -80,7 +79,9 @@ def command(
             # Opened first, so that nothing is issued for a place that cannot be written to.
             with whole_file(out) if out else nullcontext() as file:
                 if preview and file:
-                    file.write(_preview(database, plant, order))
+                    from carbonline.labeling.labels.previews import preview_of_order
+
+                    file.write(preview_of_order(database, plant, order))
                 else:
                     issued = issue(database, plant, order, local_actor())
                     if file and kind:
@@ -112,20 +113,6 @@ def _issued_anyway(issued: "Issued", printer: str | None) -> Text:
         f"标签已签发并记录（共 {count:,} 张：{names}），但文件未能写入。",
     )
     return Text.join([head, *[queued] * bool(printer), again])
-
-
-def _preview(database: "Database", plant_id: str | None, order: Order) -> bytes:
-    from carbonline.labeling import validity
-    from carbonline.labeling.labels.issuing import undeclared
-    from carbonline.labeling.labels.previews import preview
-    from carbonline.store import plants
-
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, plant_id)
-        rule = plant.rule_of(order.product, order.rule).id
-        if (standing := validity.latest_under(conn, plant, order.product, rule)) is None:
-            raise undeclared(order.product, rule)
-        return preview(conn, plant, validity.look_at(conn, plant, standing), order)
 
 
 def _tell(issued: "Issued", printer: str | None) -> None:

@@ -2,10 +2,11 @@ from typing import Annotated
 
 import typer
 
+from carbonline.labeling.labels import listing
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot, plant_transaction
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, ProductArgument, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import label_events, labels, plants, voids
 
 app = typer.Typer(help="Issued labels, and events whose serials were refused theirs.", no_args_is_help=True)
 
@@ -25,21 +26,19 @@ def list_labels(
     as_json: JsonFlag = False,
 ) -> None:
     """Show issued labels, newest first."""
-    with open_database() as database, database.connection() as conn:
-        chosen = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
         if product is not None:
             chosen.product(product)
-        found = labels.page(conn, chosen.id, product=product, serial=serial, limit=limit)
-        listed = voids.summaries(conn, found, chosen.site.public_url)
-        voided = {key: void.on for key, void in voids.among(conn, (label for label, _ in found)).items()}
+        found = listing.issued(conn, chosen, product=product, serial=serial, limit=limit)
     if as_json:
-        print_json(listed)
+        print_json(found.summaries())
         return
     headers = [("Product", "产品"), ("Serial", "序列号"), ("Batch", "批次"), ("Issued", "签发日期")]
     headers += [("Declaration", "声明"), ("Reprints", "补打次数"), ("Voided", "作废日期")]
+    voided = {key: void.on for key, void in found.voided.items()}
     rows = [
         (one.product, one.serial, one.batch, one.issued_on, one.declaration, reprints, voided.get(one.id, ""))
-        for one, reprints in found
+        for one, reprints in found.rows
     ]
     print_table([Text(*header) for header in headers], rows, numeric=[5])
 
@@ -58,8 +57,7 @@ def void(
 
     if (serial is None) == (batch is None):
         raise typer.BadParameter("Give either --serial or --batch.")
-    with open_database() as database, database.transaction() as conn:
-        chosen = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
         voided = voiding.void(conn, chosen, product, serial=serial, batch=batch, reason=reason, actor=local_actor())
     if as_json:
         print_json(voided.summary())
@@ -70,8 +68,8 @@ def void(
 @app.command()
 def held(limit: Limit = 50, plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Show the events whose serials were refused their labels, oldest first."""
-    with open_database() as database, database.connection() as conn:
-        found = label_events.held(conn, plants.get_plant(conn, plant).id, limit)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        found, _ = listing.held_events(conn, chosen.id, limit=limit)
     if as_json:
         print_json([event._asdict() for event in found])
         return
@@ -88,8 +86,7 @@ def retry(numbers: Numbers = None, every: All = False, plant: PlantOption = None
 
     _either(numbers, every)
     with open_database() as database:
-        with database.connection() as conn:
-            plant_id = plants.get_plant(conn, plant).id
+        plant_id = current_plant(database, plant).id
         done, still = automatic.retry(database, plant_id, numbers or None)
     if as_json:
         print_json({"done": done, "held": still})
@@ -105,8 +102,7 @@ def dismiss(numbers: Numbers = None, every: All = False, plant: PlantOption = No
 
     _either(numbers, every)
     with open_database() as database:
-        with database.connection() as conn:
-            plant_id = plants.get_plant(conn, plant).id
+        plant_id = current_plant(database, plant).id
         count = automatic.dismiss(database, plant_id, numbers or None, local_actor())
     if as_json:
         print_json({"dismissed": count})

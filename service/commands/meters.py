@@ -4,15 +4,15 @@ from typing import Annotated
 
 import typer
 
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.meters.outcome import VERDICTS
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import percent
-from carbonline.models.text import METER, NotFound, Text, unknown
+from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, print_json, print_table, say
 from carbonline.service.wiring import open_database
-from carbonline.store import plants
-from carbonline.store.review import Irregular, irregular_readings
-from carbonline.streams.meter_states import MeterState, meter_states
+from carbonline.store.review import Irregular
+from carbonline.streams.meter_states import MeterState, irregular_readings, meter_states
 
 _VALUE = Text("Value", "读数")
 
@@ -24,12 +24,10 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show each meter's last reading, its coverage of the last year, and its irregular readings."""
-    with open_database() as database, database.snapshot() as conn:
-        chosen = plants.get_plant(conn, plant)
-        if meter is not None and meter not in chosen.meters:
-            raise NotFound(unknown(METER, meter, chosen.meters))
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        irregular = [] if meter is None else irregular_readings(conn, chosen, meter, limit=limit)[0]
         states = [state for state in meter_states(conn, chosen, datetime.now(UTC)) if meter in (None, state.meter)]
-        irregular = irregular_readings(conn, chosen.id, meter, limit=limit) if meter else []
+
     if as_json and meter:
         print_json({**states[0]._asdict(), "readings": [reading._asdict() for reading in irregular]})
     elif as_json:

@@ -1,6 +1,8 @@
 from rich.cells import cell_len
 
+from carbonline.labeling.month_cells import to_chase
 from carbonline.labeling.months import Months, months_of
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.matching.months import Cell, CellState
 from carbonline.models.plant import Plant
 from carbonline.models.text import Text
@@ -18,9 +20,8 @@ from carbonline.service.console import (
     words,
 )
 from carbonline.service.pages import month_words
-from carbonline.service.pages.months import document, to_chase
+from carbonline.service.pages.months import document
 from carbonline.service.wiring import open_database
-from carbonline.store import plants
 
 _MARKS: dict[CellState, str] = {"calculated": "=", "awaited": "?", "missing": "!", "set_aside": "x"}
 _MONTH_WIDTH = 10
@@ -35,8 +36,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a product's output and items month by month, and which data to chase."""
-    with open_database() as database, database.snapshot() as conn:
-        found = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, found):
         months = months_of(conn, found, product, as_of, rule)
     if as_json:
         print_json(document(months))

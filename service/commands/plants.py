@@ -1,12 +1,9 @@
 from datetime import UTC, datetime
-from typing import Any
 
-from carbonline.models.plant import Plant
+from carbonline.labeling.plant_summaries import plant_summaries
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, print_json, print_table, say, words
 from carbonline.service.wiring import open_database
-from carbonline.store import declarations, labels, plants
-from carbonline.store.database import Connection
 
 _COLUMNS = {
     "id": Text("Id", "标识"),
@@ -23,7 +20,7 @@ def command(as_json: JsonFlag = False) -> None:
     """List the plants of this installation. Other commands take an id as --plant."""
     now = datetime.now(UTC)
     with open_database() as database, database.snapshot() as conn:
-        found = [_entry(conn, plant, now) for plant in plants.all_plants(conn).values()]
+        found = plant_summaries(conn, now)
     if as_json:
         print_json(found)
     elif found:
@@ -37,15 +34,3 @@ def command(as_json: JsonFlag = False) -> None:
                 "尚无工厂。`carbonline init` 可生成工厂文件。",
             )
         )
-
-
-def _entry(conn: Connection, plant: Plant, now: datetime) -> dict[str, Any]:
-    latest = declarations.states(conn, plant.id, latest_only=True)
-    return {
-        **plant.site.model_dump(include={"id", "name", "timezone", "public_url", "example"}),
-        "today": plant.day_of(now),
-        "version": plants.current_version(conn, plant.id),
-        "products": len(plant.products),
-        "valid_declarations": sum(state.status == "valid" for state in latest),
-        "labels": labels.count(conn, plant.id),
-    }

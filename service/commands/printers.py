@@ -2,13 +2,14 @@ from typing import Annotated
 
 import typer
 
-from carbonline.labeling.labels import unprinted
+from carbonline.labeling.labels import listing, unprinted
 from carbonline.labeling.labels.printers import survey
 from carbonline.labeling.labels.unprinted import STATES
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot, plant_transaction
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, complain, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants, print_jobs
+from carbonline.store import print_jobs
 from carbonline.store.database import Connection
 from carbonline.store.print_jobs import State
 
@@ -24,8 +25,7 @@ _SOUND, _HELD = Text("ok", "正常"), Text("not printing", "无法打印")
 @app.command()
 def check(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Ask each printer what it is and how it is, and count its open jobs. Nothing is printed."""
-    with open_database() as database, database.connection() as conn:
-        chosen = plants.get_plant(conn, plant)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
         counts = print_jobs.open_counts(conn, chosen.id)
     reports, states = survey(chosen), [state for state in STATES if state in ("queued", "unknown", "refused")]
     open_jobs = {one.name: {state: counts.get(one.name, {}).get(state, 0) for state in states} for one in reports}
@@ -54,8 +54,8 @@ def jobs(
     as_json: JsonFlag = False,
 ) -> None:
     """Show print jobs, newest first."""
-    with open_database() as database, database.connection() as conn:
-        found = print_jobs.find(conn, plants.get_plant(conn, plant).id, printer=printer, state=state, limit=limit)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        found, _ = listing.jobs(conn, chosen.id, printer=printer, state=state, limit=limit)
     if as_json:
         print_json([job._asdict() for job in found])
         return
@@ -67,16 +67,10 @@ def jobs(
 @app.command()
 def send(printer: OfPrinter = None, plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Send what is queued now, where no `serve` or `worker` runs."""
-    from carbonline.labeling.labels.spooling import send_next
+    from carbonline.labeling.labels.spooling import send_queued
 
-    with open_database() as database, database.connection() as conn:
-        plant_id = plants.get_plant(conn, plant).id
-        ids = [job.id for job in print_jobs.find(conn, plant_id, printer=printer, state="queued")]
-        for owner, name in print_jobs.printers_with_work(conn):
-            while owner == plant_id and printer in (None, name) and send_next(database, plant_id, name) == "done":
-                pass
-        left = [job for job in print_jobs.find(conn, plant_id, ids=ids) if job.state != "sent"]
-    sent = len(ids) - len(left)
+    with open_database() as database:
+        sent, left = send_queued(database, current_plant(database, plant).id, printer)
     for reason in dict.fromkeys(job.reason.at(job.printer) for job in left if job.reason):
         complain(reason)
     if as_json:
@@ -96,8 +90,7 @@ def resend(
     as_json: JsonFlag = False,
 ) -> None:
     """Queue again, as reprints, jobs that were refused or whose fate is unknown."""
-    with open_database() as database, database.transaction() as conn:
-        chosen = plants.get_plant(conn, plant)
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
         queued = unprinted.resend(conn, chosen, _chosen(conn, chosen.id, ids, state, printer), local_actor(), to)
     if as_json:
         print_json({"jobs": queued})
@@ -114,10 +107,9 @@ def dismiss(
     as_json: JsonFlag = False,
 ) -> None:
     """Close jobs without printing them."""
-    with open_database() as database, database.transaction() as conn:
-        plant_id = plants.get_plant(conn, plant).id
-        ids = _chosen(conn, plant_id, ids, state, printer)
-        unprinted.dismiss(conn, plant_id, ids, local_actor())
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        ids = _chosen(conn, chosen.id, ids, state, printer)
+        unprinted.dismiss(conn, chosen.id, ids, local_actor())
     if as_json:
         print_json({"dismissed": ids})
     else:
@@ -129,4 +121,4 @@ def _chosen(
 ) -> list[int]:
     if bool(ids) == bool(state):
         raise typer.BadParameter("Give the jobs' numbers, or --state.")
-    return ids or [job.id for job in print_jobs.find(conn, plant_id, printer=printer, state=state)]
+    return ids or [job.id for job in listing.jobs(conn, plant_id, printer=printer, state=state)[0]]

@@ -5,15 +5,16 @@ from zoneinfo import ZoneInfo
 
 import typer
 
+from carbonline.labeling.plant_scope import current_plant
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, complain, language, print_json, print_table, say
-from carbonline.service.quarantine_export import HEADER, MEDIA_TYPES, exported
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants, quarantine
+from carbonline.store import quarantine
 from carbonline.store.database import Database
 from carbonline.store.quarantine import STATES, UNASSIGNED, printable
 from carbonline.store.writing import whole_file
 from carbonline.streams import quarantine as actions
+from carbonline.streams.quarantine_export import HEADER, MEDIA_TYPES, entries_to_export, exported
 
 app = typer.Typer(help="Events that were set aside, and what to do with them.", no_args_is_help=True)
 
@@ -33,8 +34,7 @@ def _place(database: Database, plant: str | None, unassigned: bool) -> tuple[str
     """The plant id that entries are kept under, and the zone for their times."""
     if unassigned:
         return UNASSIGNED, ZoneInfo("UTC")
-    with database.connection() as conn:
-        chosen = plants.get_plant(conn, plant)
+    chosen = current_plant(database, plant)
     return chosen.id, chosen.zone
 
 
@@ -58,8 +58,8 @@ def list_entries(
     with open_database() as database:
         plant_id, zone = _place(database, plant, unassigned)
         with database.snapshot() as conn:
-            found = quarantine.page(conn, plant_id, state=wanted, limit=limit, offset=offset)
-            total, strays = quarantine.count(conn, plant_id, wanted), quarantine.count(conn, UNASSIGNED)
+            found, total = actions.listed(conn, plant_id, state=wanted, limit=limit, offset=offset)
+            strays = quarantine.count(conn, UNASSIGNED)
     if as_json:
         items = [entry.to_json() for entry in found]
         print_json({"items": items, "total": total, "limit": limit, "offset": offset, "unassigned": strays})
@@ -124,9 +124,9 @@ def export(
     wanted = None if state == "all" else state
     with open_database() as database:
         plant_id, zone = _place(database, plant, unassigned)
-        with database.snapshot() as conn, whole_file(out) as file:
-            file.writelines(exported(quarantine.stream(conn, plant_id, wanted), form, zone, language()))
-            total = quarantine.count(conn, plant_id, wanted)
+        total, entries = entries_to_export(database, plant_id, wanted)
+        with whole_file(out) as file:
+            file.writelines(exported(entries, form, zone, language()))
     if as_json:
         print_json({"file": str(out), "entries": total})
     else:

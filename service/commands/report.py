@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from carbonline.labeling.declaring_many import products_of
+from carbonline.labeling.plant_scope import current_plant
 from carbonline.models.text import Lang, Text
 from carbonline.service.commands._selections import AllFlag, FirstName, MoreNames, names_given, one_product
 from carbonline.service.console import (
@@ -17,7 +18,6 @@ from carbonline.service.console import (
     say_written,
 )
 from carbonline.service.wiring import open_database
-from carbonline.store import plants
 from carbonline.store.writing import whole_file, write_whole
 
 if TYPE_CHECKING:
@@ -60,8 +60,7 @@ def command(
     kind = next((kind for kind in MEDIA_TYPES if out.suffix.lower() == f".{kind}"), None)
     is_zip = out.suffix.lower() == ".zip"
     with open_database() as database:
-        with database.connection() as conn:
-            found = plants.get_plant(conn, plant)
+        found = current_plant(database, plant)
         product = one_product(found, names)
         if product is None or is_zip:
             if kind or declaration:

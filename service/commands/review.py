@@ -1,17 +1,17 @@
 from datetime import UTC, datetime
 
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.text import Text
 from carbonline.service.console import JsonFlag, PlantOption, language, print_json, say
 from carbonline.service.wiring import open_database
-from carbonline.store import plants
 from carbonline.store.quarantine import printable
 from carbonline.streams.review import review
 
 
 def command(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Review the last year's data: balances, outliers, gaps, silent sources and the quarantine."""
-    with open_database() as database, database.snapshot() as conn:
-        found = review(conn, plants.get_plant(conn, plant), datetime.now(UTC))
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        found = review(conn, chosen, datetime.now(UTC))
     if as_json:
         print_json(found)
         return

@@ -9,8 +9,6 @@ from carbonline.service.console import JsonFlag, PlantOption, complain, print_js
 from carbonline.service.settings import Settings
 from carbonline.service.wiring import open_database
 
-_REJECTIONS_SHOWN = 20
-
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls or JSON Lines.")],
@@ -35,12 +33,10 @@ def command(
     """Read a file as `import` does, and put its events on the Kafka topics for the workers to store."""
     from contextlib import closing
 
-    from carbonline.store.plants import all_plants
-    from carbonline.streams.files.importing import Options, batches, open_event_file
+    from carbonline.streams.files.importing import Options
+    from carbonline.streams.kafka.file_sending import send_file
     from carbonline.streams.kafka.publisher import Publisher
-    from carbonline.streams.kafka.sending import send_records
     from carbonline.streams.kafka.settings import kafka_settings
-    from carbonline.streams.reader import Reader, Scope
 
     options = Options(
         plant=plant,
@@ -60,22 +56,13 @@ def command(
         unit=unit,
         period=period,
     )
-    sent = rejected = 0
-    rejections: list[Text] = []
     with (
         closing(Publisher(kafka_settings(Settings().kafka))) as publisher,
         open_database() as database,
-        open_event_file(database, file, options) as events,
         _files.progress_bar(file.name) as progress,
     ):
-        with database.connection() as conn:
-            reader = Reader(all_plants(conn), Scope(plant, source))
-        for records in batches(events.records()):
-            reasons = send_records(publisher, reader, records, database)
-            sent, rejected = sent + len(records) - len(reasons), rejected + len(reasons)
-            rejections = [*rejections, *reasons][:_REJECTIONS_SHOWN]
-            progress(events.rows_read, sum(part.rows for part in events.parts))
-    for line in [*events.notes, *rejections]:
+        sent, rejected, rejections, notes = send_file(database, publisher, file, options, progress)
+    for line in [*notes, *rejections]:
         complain(line)
     if as_json:
         print_json({"sent": sent, "rejected": rejected, "rejections": rejections})

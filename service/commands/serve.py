@@ -27,8 +27,8 @@ def command(
     ] = False,
 ) -> None:
     """Serve the pages and the API, and keep footprints, validity, alerts and print jobs current."""
+    from carbonline.service.accounts.first_run import setup_link
     from carbonline.service.app import create_app
-    from carbonline.service.first_run import setup_link
     from carbonline.service.serving import address_of, listen, serve
 
     settings = Settings()

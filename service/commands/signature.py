@@ -5,10 +5,10 @@ from typing import Annotated, Any
 import typer
 
 from carbonline.labeling.labels import signatures
+from carbonline.labeling.plant_scope import plant_transaction
 from carbonline.models.text import Refusal, Text
 from carbonline.service.console import JsonFlag, PlantOption, print_json, say, say_written
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants
 from carbonline.store.writing import write_whole
 
 app = typer.Typer(help="Signed declarations, and the plant's keys.", no_args_is_help=True)
@@ -55,21 +55,11 @@ def export(
     as_json: JsonFlag = False,
 ) -> None:
     """Give a declaration's public form, signed."""
-    from carbonline.labeling import validity
+    from carbonline.labeling.declaration_records import declaration_named
     from carbonline.labeling.labels import publishing
-    from carbonline.labeling.labels.issuing import undeclared
-    from carbonline.store import declarations
 
-    with open_database() as database, database.transaction() as conn:
-        chosen = plants.get_plant(conn, plant)
-        found = (
-            validity.latest(conn, chosen, name)
-            if name in chosen.products
-            else [declarations.get(conn, chosen.id, name)]
-        )
-        if not found:
-            raise undeclared(name, chosen.rule_of(name).id)
-        document = publishing.signed(conn, found[0].declaration, local_actor())
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        document = publishing.signed(conn, declaration_named(conn, chosen, name), local_actor())
     _give(document, out, as_json)
 
 
@@ -78,10 +68,9 @@ def keys(out: Out = None, plant: PlantOption = None, as_json: JsonFlag = False) 
     """Give the plant's public keys, the current one first."""
     from carbonline.labeling.labels import publishing
 
-    with open_database() as database, database.transaction() as conn:
-        plant_id = plants.get_plant(conn, plant).id
-        publishing.sign_new(conn, plant_id, local_actor())
-        published = publishing.published_keys(conn, plant_id)
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        publishing.sign_new(conn, chosen.id, local_actor())
+        published = publishing.published_keys(conn, chosen.id)
     _give(published, out, as_json)
 
 
@@ -90,10 +79,9 @@ def rotate(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Sign with a new key from now on. The old one stays published, so earlier downloads still check."""
     from carbonline.labeling.labels import publishing
 
-    with open_database() as database, database.transaction() as conn:
-        plant_id = plants.get_plant(conn, plant).id
-        publishing.rotate(conn, plant_id, local_actor())
-        key = publishing.published_keys(conn, plant_id)["keys"][0]["kid"]
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        publishing.rotate(conn, chosen.id, local_actor())
+        key = publishing.published_keys(conn, chosen.id)["keys"][0]["kid"]
     if as_json:
         print_json({"key": key})
     else:

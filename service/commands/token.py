@@ -2,11 +2,13 @@ from typing import Annotated
 
 import typer
 
+from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
+from carbonline.models.callers import Role
 from carbonline.models.text import Text
+from carbonline.service.accounts import tokens
 from carbonline.service.console import JsonFlag, PlantOption, complain, parse_name, print_json, print_table, say
 from carbonline.service.wiring import local_actor, open_database
-from carbonline.store import plants, tokens
-from carbonline.store.tokens import Role
+from carbonline.store.tokens import all_tokens
 
 app = typer.Typer(help="Access tokens for the API and the pages.", no_args_is_help=True)
 
@@ -28,8 +30,8 @@ def create(
     """Make a token and print it, once."""
     if source and role != "ingest":
         raise typer.BadParameter("Only an ingest token has a source.", param_hint="--source")
-    with open_database() as database, database.transaction() as conn:
-        secret = tokens.create(conn, plants.get_plant(conn, plant).id, name, role, local_actor(), source)
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        secret = tokens.create(conn, chosen.id, name=name, role=role, source=source, actor=local_actor())
     if as_json:
         print_json({"name": name, "role": role, "source": source, "token": secret})
     else:
@@ -40,8 +42,8 @@ def create(
 @app.command("list")
 def list_tokens(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """Show the tokens, without their secrets."""
-    with open_database() as database, database.connection() as conn:
-        found = tokens.all_tokens(conn, plants.get_plant(conn, plant).id)
+    with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
+        found = all_tokens(conn, chosen.id)
     if as_json:
         print_json([token._asdict() for token in found])
         return
@@ -53,8 +55,8 @@ def list_tokens(plant: PlantOption = None, as_json: JsonFlag = False) -> None:
 @app.command()
 def revoke(name: Name, plant: PlantOption = None, as_json: JsonFlag = False) -> None:
     """End a token, and every login made with it."""
-    with open_database() as database, database.transaction() as conn:
-        tokens.revoke(conn, plants.get_plant(conn, plant).id, name, local_actor())
+    with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
+        tokens.revoke(conn, chosen.id, name, local_actor())
     if as_json:
         print_json({"revoked": name})
     else:

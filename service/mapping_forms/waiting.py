@@ -13,15 +13,16 @@ from carbonline.labeling.unpriced import needed
 from carbonline.models.naming import unit_text
 from carbonline.models.plant.mappings import ColumnMapping, TableKind, saved_mapping
 from carbonline.models.text import Refusal, Text
+from carbonline.models.uploads import Upload
 from carbonline.service.mapping_forms.fields import TYPES
 from carbonline.service.pages.uploading import EventStyle, MappedStyle, on_disk
 from carbonline.service.pages.visit import Visit
-from carbonline.store import items, uploads
-from carbonline.store.uploads import Upload
+from carbonline.store import items
 from carbonline.streams.files.context import Context
 from carbonline.streams.files.picks import style_under
 from carbonline.streams.files.questions import Choices, Question
 from carbonline.streams.imports import wording
+from carbonline.streams.imports.waiting import WaitingFile
 from carbonline.streams.picking.drafts import Draft
 from carbonline.streams.picking.names import Unknown
 from carbonline.streams.picking.sheets import chosen, grids_of
@@ -43,13 +44,15 @@ class Waiting:
 
     @classmethod
     def kept(cls, visit: Visit, table: TableKind, upload: Upload) -> Self:
-        with visit.database.connection() as conn:
-            return cls(visit, table, uploads.add(conn, visit.plant.id, upload), MappedStyle())
+        return cls(visit, table, WaitingFile.keep(visit.database, visit.plant.id, upload).number, MappedStyle())
+
+    @property
+    def _file(self) -> WaitingFile:
+        return WaitingFile(self.visit.database, self.visit.plant.id, self.number)
 
     @cached_property
     def upload(self) -> Upload:
-        with self.visit.database.connection() as conn:
-            return uploads.get(conn, self.visit.plant.id, self.number)
+        return self._file.read()
 
     def url(self, step: str = "", /, **changes: object) -> str:
         """Of a step, or else of the preview."""
@@ -111,8 +114,7 @@ class Waiting:
         """After loading: on to the workbook's next sheet, or else to this page."""
         if following := self.next_sheet():
             return self.visit.done(following, Text.join([said, _ANOTHER_SHEET]), warn=warn)
-        with self.visit.database.connection() as conn:
-            uploads.drop(conn, self.visit.plant.id, self.number)
+        self._file.drop()
         return self.visit.done(self.visit.url(path), said, warn=warn)
 
     def next_sheet(self) -> str | None:

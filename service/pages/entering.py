@@ -8,8 +8,8 @@ from fastapi.responses import RedirectResponse, Response
 
 from carbonline.models.text import Lang, Refusal
 from carbonline.service.access import FORGED, SESSION_COOKIE
+from carbonline.service.accounts.logins import Browser, TooManyFailures
 from carbonline.service.errors import HttpRefusal
-from carbonline.service.logins import Browser, TooManyFailures
 from carbonline.service.pages.templating import html
 from carbonline.service.pages.visit import COOKIE_AGE_S, remember_language
 

@@ -8,8 +8,8 @@ from fastapi import UploadFile
 
 from carbonline.labeling.evidence.attaching import MOST_BYTES
 from carbonline.models.attachments import Attachment, Kind, Target
+from carbonline.models.uploads import Upload
 from carbonline.store import attachments
-from carbonline.store.uploads import Upload
 
 if TYPE_CHECKING:
     from carbonline.service.pages.visit import Visit

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from carbonline.models.callers import Account
 from carbonline.models.text import Lang
 from carbonline.service.access import SESSION_COOKIE, GroupAdmin, Person, csrf_token, home_of
 from carbonline.service.pages.templating import html
 from carbonline.service.pages.visit import remember_language
 from carbonline.service.web import Db, Language
-from carbonline.store.accounts import Account
 from carbonline.store.database import Database
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from carbonline.labeling import breakdown
 from carbonline.models.ledger import TRANSPORT
 from carbonline.models.matching.months import Cell, CellState, Row
 from carbonline.models.periods import Period
@@ -9,7 +10,6 @@ from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
 from carbonline.models.rules.names import FLOWS
 from carbonline.models.text import Text
-from carbonline.service.pages import breakdown
 
 STATES: dict[CellState, Text] = {
     "measured": Text("Measured", "实测"),

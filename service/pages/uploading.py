@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +13,10 @@ from pydantic import Field
 
 from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.text import Refusal, Text
+from carbonline.models.uploads import Upload
 from carbonline.service.errors import HttpRefusal
 from carbonline.service.web import OrBlank, Word
-from carbonline.store.uploads import Upload
+from carbonline.streams.bill_loading import BillFile
 from carbonline.streams.files.dates import Order
 from carbonline.streams.files.factor_table import FactorTable, read_factors
 from carbonline.streams.files.importing import Options
@@ -114,3 +116,9 @@ def without_flags(refusal: Refusal) -> list[Text]:
 def factors_in(upload: Upload, style: TableStyle, mapping: ColumnMapping | None = None) -> FactorTable:
     with on_disk(upload) as path:
         return read_factors(path, upload.name, style.style, mapping)
+
+
+@contextmanager
+def bill_file(upload: Upload, style: MappedStyle, valid_from: date | None) -> Iterator[BillFile]:
+    with on_disk(upload) as path:
+        yield BillFile(path, name=upload.name, style=style.style, mapping=style.mapping, valid_from=valid_from)

@@ -11,16 +11,16 @@ from fastapi import Depends, HTTPException, Request
 from fastapi.responses import HTMLResponse, RedirectResponse, Response
 from markupsafe import Markup
 
+from carbonline.labeling.breakdown import name_of
+from carbonline.models.callers import Role, Token, allows
 from carbonline.models.plant import Plant
 from carbonline.models.text import Lang, Text
 from carbonline.service.access import HOMES, csrf_token, require
-from carbonline.service.pages.breakdown import name_of
 from carbonline.service.pages.templating import environment, html
 from carbonline.service.web import Db, Language
 from carbonline.store import comments, plants
 from carbonline.store.database import Database
 from carbonline.store.pulse import Pulse, pulse
-from carbonline.store.tokens import Role, Token, allows
 
 COOKIE_AGE_S = 400 * 86_400  # the most that browsers allow
 _NOTICE_COOKIE = "carbonline_notice"

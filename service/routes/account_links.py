@@ -6,8 +6,8 @@ from fastapi import APIRouter, Form, Request
 from fastapi.responses import Response
 
 from carbonline.models.text import Lang, Refusal, Text
-from carbonline.service import first_run, logins
 from carbonline.service.access import GUIDE, home_of
+from carbonline.service.accounts import first_run, logins
 from carbonline.service.pages.entering import Arriving, enter, form
 from carbonline.service.web import Db, Language
 from carbonline.store import password_links

@@ -8,7 +8,7 @@ from fastapi import APIRouter
 from carbonline.models.alerts import Severity
 from carbonline.service.access import Manager, Viewer
 from carbonline.service.web import Db, Filter, Limit, Offset, paged
-from carbonline.store import alerts, findings
+from carbonline.streams.alerts import inbox
 
 router = APIRouter(prefix="/v1", tags=["alerts"])
 
@@ -24,18 +24,23 @@ def list_alerts(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """Alerts, newest first."""
-    chosen: dict[str, Any] = {"product": product, "severity": severity, "unacknowledged": unacknowledged}
     with database.snapshot() as conn:
-        found = alerts.page(conn, caller.plant_id, **chosen, limit=limit, offset=offset)
-        total = alerts.count(conn, caller.plant_id, **chosen)
+        found, total = inbox.listed(
+            conn,
+            caller.plant_id,
+            product=product,
+            severity=severity,
+            unacknowledged=unacknowledged,
+            limit=limit,
+            offset=offset,
+        )
     return paged([raised.to_json() for raised in found], total, limit, offset)
 
 
 @router.post("/alerts/{alert_id}/acknowledge")
 def acknowledge_alert(database: Db, caller: Manager, alert_id: int) -> dict[str, Any]:
     """Acknowledge an alert, which stops its reminders."""
-    with database.connection() as conn:
-        return alerts.acknowledge(conn, caller.plant_id, alert_id, caller.actor).to_json()
+    return inbox.acknowledge(database, caller.plant_id, [alert_id], caller.actor)[0].to_json()
 
 
 @router.get("/findings")
@@ -44,11 +49,9 @@ def list_findings(
 ) -> dict[str, Any]:
     """The warnings that hold now, newest first."""
     with database.snapshot() as conn:
-        found = findings.open_findings(conn, caller.plant_id, product=product, limit=limit, offset=offset)
-        counts = findings.count_by_product(conn, caller.plant_id)
+        found, total = inbox.open_warnings(conn, caller.plant_id, product=product, limit=limit, offset=offset)
     items = [
         {"id": f.id, "product": f.product, "declaration": f.declaration, **asdict(f.finding), "opened_at": f.opened_at}
         for f in found
     ]
-    total = counts.get(product, 0) if product else sum(counts.values())
     return paged(items, total, limit, offset)

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query
 
 from carbonline.labeling import analysis
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.analysis.changes import Changes
 from carbonline.models.analysis.hotspots import By
 from carbonline.models.analysis.uncertainty import DRAWS, MOST_DRAWS, SEED
 from carbonline.service.access import Viewer
 from carbonline.service.web import AsOf, Db
-from carbonline.store import plants
 
 router = APIRouter(prefix="/v1/analysis/{product:path}", tags=["analysis"])
 
@@ -24,8 +24,7 @@ def _studied(
     batch: Annotated[str | None, Query(description="In place of a year.")] = None,
     rule: str | None = None,
 ) -> analysis.Studied:
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
         return analysis.study(conn, plant, product, day=as_of, month=month, batch=batch, rule=rule)
 
 
@@ -40,13 +39,12 @@ def footprint_of_a_month_or_batch(studied: _Studied) -> dict[str, Any]:
 @router.get("/hotspots")
 def hot_spots(studied: _Studied, by: By | None = None) -> dict[str, Any]:
     """`inputs` opens each part into its own."""
-    spots = {key: studied.hot_spots(key) for key in ([by] if by else studied.groupings)}
-    return {**studied.summary(), "hot_spots": spots, "inputs": studied.tree()}
+    return studied.hot_spots_json(by)
 
 
 @router.get("/sensitivity")
 def sensitivity(studied: _Studied, step: Annotated[float, Query(gt=0, le=0.9)] = 0.1) -> dict[str, Any]:
-    return {**studied.summary(), "step": step, "sensitivity": studied.swings(step), "allocation": studied.other_bases()}
+    return studied.sensitivity_json(step)
 
 
 @router.get("/checks")
@@ -68,6 +66,5 @@ def what_if(
     token: Viewer, database: Db, product: str, changes: Changes, as_of: AsOf = None, rule: str | None = None
 ) -> dict[str, Any]:
     """The footprint had these changes held all year, and whether the declaration would survive them."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
         return analysis.suppose(conn, plant, product, changes, day=as_of, rule=rule).summary()

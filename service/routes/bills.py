@@ -1,17 +1,16 @@
 """Bills of materials."""
 
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, UploadFile
 
 from carbonline.labeling import bills
-from carbonline.models.plant.mappings import saved_mapping
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.service.access import Manager, Viewer
-from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsMapped, on_disk, received
+from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsMapped, bill_file, received
 from carbonline.service.web import Db, Filter, Limit, Offset, page_of
-from carbonline.store import factors, plants
-from carbonline.streams.files.bill_table import read_bills
+from carbonline.streams.bill_loading import preview_bill_file
 
 router = APIRouter(prefix="/v1", tags=["files and factors"])
 BODY_LIMITS = {"/v1/bills": MAX_BODY_BYTES}
@@ -24,8 +23,7 @@ def list_bills(
     database: Db, caller: Viewer, product: Filter = None, as_of: _Day = None, limit: Limit = 100, offset: Offset = 0
 ) -> dict[str, Any]:
     """The lines of one product, part or family, or of all: every version, or those in force on `as_of`."""
-    with database.snapshot() as conn:
-        lines = bills.listed(plants.get_plant(conn, caller.plant_id), product, as_of)
+    lines = bills.listed(current_plant(database, caller.plant_id), product, as_of)
     return page_of([line._asdict() for line in lines], limit, offset)
 
 
@@ -39,17 +37,10 @@ def load_bills(
     preview: Annotated[bool, Query(description="Say what would happen, and store nothing.")] = False,
 ) -> dict[str, Any]:
     """Add a table's lines as new versions. The answer lists the declarations that they move or end, and when."""
-    upload = received(file)
-    with database.snapshot() as conn, on_disk(upload) as path:
-        plant = plants.get_plant(conn, caller.plant_id)
-        known, mapping = factors.all_factors(conn, plant.id), saved_mapping(plant.mappings, style.mapping, "bills")
-        lines, notes = read_bills(
-            path, plant, known, upload.name, style=style.style, valid_from=valid_from, mapping=mapping
-        )
-        found = bills.preview(conn, plant, lines, datetime.now(UTC))
-    new = len(found.changes)
+    upload, stored = received(file), None
+    with plant_snapshot(database, caller.plant_id) as (conn, plant), bill_file(upload, style, valid_from) as sent:
+        found = preview_bill_file(conn, plant, sent)
     if not preview:
         with database.transaction() as conn:
-            new = bills.load(conn, plant.id, lines, caller.actor)
-    said = {"lines": len(lines), "new_lines": new, "declarations": found.impacts}
-    return {**said, "notes": [*notes, *found.notes], "preview": preview}
+            stored = bills.load(conn, plant.id, found.table.lines, caller.actor)
+    return {**found.to_json(stored), "preview": preview}

@@ -5,12 +5,12 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Query
 from fastapi.responses import Response
 
+from carbonline.labeling import comments
 from carbonline.models.people import ROLE_NAMES
-from carbonline.models.text import NotFound, Refusal, Text, one_line
+from carbonline.models.text import NotFound, Refusal, Text
 from carbonline.service.pages.audit_words import actor_namer
 from carbonline.service.pages.visit import Visit, local_path, visit_by
 from carbonline.service.web import Offset
-from carbonline.store import comments
 
 router = APIRouter(include_in_schema=False)
 
@@ -19,7 +19,6 @@ _Line = Annotated[str, Query(max_length=4000)]
 _Title = Annotated[str, Query(max_length=2000)]
 
 _ROWS = 50
-_LONGEST_TITLE = 300
 _PAGES_WITH_LINES = ("/trace/", "/months/", "/month/", "/declare/")
 _NO_LINE = Text(
     "This is no line of a breakdown, month view or declaration. Open the comments from the line itself.",
@@ -30,8 +29,7 @@ _NO_LINE = Text(
 @router.get("/comments")
 def comments_page(visit: Commenting, waiting: bool = False, offset: Offset = 0) -> Response:
     with visit.database.snapshot() as conn:
-        threads, who = comments.threads(conn, visit.plant.id).values(), actor_namer(conn)
-    chosen = [thread for thread in threads if thread.is_waiting or not waiting]
+        chosen, who = comments.listed(conn, visit.plant.id, only_waiting=waiting), actor_namer(conn)
     shown, paging = chosen[offset : offset + _ROWS], (len(chosen), _ROWS, offset)
     return visit.render("comments.html", threads=shown, paging=paging, waiting=waiting, who=who)
 
@@ -43,10 +41,9 @@ def line_page(visit: Commenting, line: _Line, title: _Title = "") -> Response:
 
 @router.post("/comments/line")
 def comment(visit: Commenting, line: _Line, title: _Title = "", body: Annotated[str, Form()] = "") -> Response:
-    line, title = _checked(line), one_line(title)[:_LONGEST_TITLE]
+    line = _checked(line)
     try:
         with visit.database.transaction() as conn:
-            title = title or next((one.title for one in reversed(comments.on_line(conn, visit.plant.id, line))), line)
             comments.add(conn, visit.token, line=line, title=title, body=body)
     except Refusal as refusal:
         return _line_page(visit, line, title, body, refusal.reasons)
@@ -61,13 +58,13 @@ def _checked(line: str) -> str:
 
 def _line_page(visit: Visit, line: str, title: str, body: str = "", reasons: tuple[Text, ...] = ()) -> Response:
     with visit.database.snapshot() as conn:
-        found, who = comments.on_line(conn, visit.plant.id, line), actor_namer(conn)
+        found, who = comments.discussion_of(conn, visit.plant.id, line, title), actor_namer(conn)
     return visit.render(
         "comment_line.html",
         422 if reasons else 200,
         line=line,
-        line_title=one_line(title)[:_LONGEST_TITLE] or (found[-1].title if found else line),
-        comments=found,
+        line_title=found.title,
+        comments=found.comments,
         who=who,
         role_names=ROLE_NAMES,
         body=body,

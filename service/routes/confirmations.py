@@ -3,16 +3,16 @@
 from typing import Any
 
 from fastapi import APIRouter, Response
-from psycopg import Rollback
 from pydantic import Field
 
 from carbonline.labeling import confirmations as acts
+from carbonline.labeling.plant_scope import plant_transaction
 from carbonline.models.fields import Day, Name, Strict
 from carbonline.models.periods import Period
 from carbonline.service.access import Manager, Viewer
 from carbonline.service.routes.declarations import Reason
 from carbonline.service.web import Db, Limit, Number, Offset, page_of
-from carbonline.store import confirmations, plants
+from carbonline.store import confirmations
 
 router = APIRouter(prefix="/v1/confirmations", tags=["confirmations"])
 
@@ -42,9 +42,8 @@ def confirm(
 
     `ends` lists the declarations that this ends. `preview` stores nothing.
     """
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
-        made = acts.confirm(
+    with plant_transaction(database, caller.plant_id) as (conn, plant):
+        outcome = acts.confirm_with_effects(
             conn,
             plant,
             owner=acts.owner_of(plant, new.product, new.process),
@@ -52,16 +51,14 @@ def confirm(
             days=Period(new.start, new.end or new.start),
             reason=new.reason,
             actor=caller.actor,
+            dry_run=preview,
         )
-        ending = acts.ended_with(conn, plant, made)
-        if preview:
-            reply.status_code = 200
-            raise Rollback
-    return acts.outcome(made, ending, is_stored=not preview)
+    if preview:
+        reply.status_code = 200
+    return outcome.to_json()
 
 
 @router.post("/{number}/take-back")
 def take_back(database: Db, caller: Manager, number: Number, why: Reason) -> dict[str, Any]:
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_transaction(database, caller.plant_id) as (conn, plant):
         return acts.take_back(conn, plant, number, reason=why.reason, actor=caller.actor).summary()

@@ -1,19 +1,21 @@
 """Meters, sources, the quarantine and alerts."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Form
 from fastapi.responses import Response
 
 from carbonline.models.meters.outcome import VERDICTS
-from carbonline.models.text import METER, NotFound, Refusal, Text, unknown
-from carbonline.service.pages.source_states import source_states
+from carbonline.models.text import Refusal, Text
 from carbonline.service.pages.visit import Managing, Viewing, local_path
 from carbonline.service.web import Number, Offset, Word
-from carbonline.store import alerts, findings, quarantine, review
+from carbonline.store import alerts, findings
+from carbonline.streams import quarantine
+from carbonline.streams.alerts import inbox
 from carbonline.streams.collect.receiving import health
-from carbonline.streams.meter_states import meter_states
-from carbonline.streams.quarantine import discard, replay
+from carbonline.streams.meter_states import irregular_readings, meter_states
+from carbonline.streams.source_states import source_states
 
 router = APIRouter(include_in_schema=False)
 
@@ -27,13 +29,14 @@ def data_page(
     plant = visit.plant
     with visit.database.snapshot() as conn:
         meters = meter_states(conn, plant, visit.now)
+        entries, waiting = quarantine.listed(conn, plant.id, limit=_ROWS, offset=offset)
         context: dict[str, Any] = {
             "meters": sorted(meters, key=lambda m: (not m.silent, plant.meters[m.meter].retired, m.coverage)),
             "sources": source_states(conn, plant, visit.now),
             "polled": health(conn, plant, visit.now),
             "found": [one for one in findings.open_findings(conn, plant.id) if one.scope.startswith("review/")],
-            "entries": quarantine.page(conn, plant.id, limit=_ROWS, offset=offset),
-            "waiting": quarantine.count(conn, plant.id),
+            "entries": entries,
+            "waiting": waiting,
         }
     starts = {"meters_from": meters_from, "sources_from": sources_from, "offset": offset, "polled_from": polled_from}
     return visit.render("data.html", **context, **starts, rows=_ROWS)
@@ -41,11 +44,8 @@ def data_page(
 
 @router.get("/data/meters/{meter:path}")
 def meter_page(visit: Viewing, meter: str, offset: Offset = 0) -> Response:
-    if meter not in visit.plant.meters:
-        raise NotFound(unknown(METER, meter, visit.plant.meters))
     with visit.database.snapshot() as conn:
-        readings = review.irregular_readings(conn, visit.plant.id, meter, limit=_ROWS, offset=offset)
-        total = review.count_irregular(conn, visit.plant.id, meter)
+        readings, total = irregular_readings(conn, visit.plant, meter, limit=_ROWS, offset=offset)
     return visit.render("meter.html", meter=meter, readings=readings, verdicts=VERDICTS, paging=(total, _ROWS, offset))
 
 
@@ -58,9 +58,9 @@ def settle_entries(
     if act != "replay_all" and not entry:
         raise Refusal(Text("No entry is ticked. Tick some, and try again.", "尚未勾选任何条目。请勾选后重试。"))
     if act == "discard":
-        count = discard(visit.database, visit.plant.id, entry, visit.token.actor)
+        count = quarantine.discard(visit.database, visit.plant.id, entry, visit.token.actor)
         return visit.done(visit.url("/data"), Text(f"Discarded: {count}.", f"已丢弃 {count} 条。"))
-    tally = replay(visit.database, visit.plant.id, entry if act == "replay" else None, visit.token.actor)
+    tally = quarantine.replay(visit.database, visit.plant.id, entry if act == "replay" else None, visit.token.actor)
     said = Text(
         f"Accepted: {tally.accepted}. Known already: {tally.duplicates}. Still refused: {tally.rejected}.",
         f"重放完成：接收 {tally.accepted} 条，重复 {tally.duplicates} 条，仍被拒绝 {tally.rejected} 条。",
@@ -76,16 +76,20 @@ def alerts_page(
     offset: Offset = 0,
 ) -> Response:
     plant_id = visit.plant.id
+    rows: Sequence[object]
     with visit.database.snapshot() as conn:
         if show == "warnings":
-            holding = findings.open_findings(conn, plant_id, product=product)
-            rows: list[Any] = holding[offset : offset + _ROWS]
-            total = len(holding)
+            rows, total = inbox.open_warnings(conn, plant_id, product=product, limit=_ROWS, offset=offset)
         else:
-            severity = "critical" if show == "critical" else None
-            chosen: dict[str, Any] = {"product": product, "unacknowledged": show == "open", "severity": severity}
-            rows = alerts.page(conn, plant_id, **chosen, limit=_ROWS, offset=offset)
-            total = alerts.count(conn, plant_id, **chosen)
+            rows, total = inbox.listed(
+                conn,
+                plant_id,
+                product=product,
+                severity="critical" if show == "critical" else None,
+                unacknowledged=show == "open",
+                limit=_ROWS,
+                offset=offset,
+            )
         named = alerts.rules_to_name(conn, plant_id)
     paging = total, _ROWS, offset
     return visit.render("alerts.html", rows=rows, rules_to_name=named, show=show, product=product, paging=paging)
@@ -93,6 +97,5 @@ def alerts_page(
 
 @router.post("/alerts/{number}/acknowledge")
 def acknowledge(visit: Managing, number: Number, back: Annotated[str, Form()] = "") -> Response:
-    with visit.database.connection() as conn:
-        alerts.acknowledge(conn, visit.plant.id, number, visit.token.actor)
+    inbox.acknowledge(visit.database, visit.plant.id, [number], visit.token.actor)
     return visit.done(local_path(back, visit.url("/alerts")), Text("Acknowledged.", "已确认。"))

@@ -7,6 +7,8 @@ from fastapi import APIRouter, Form, Query, Response
 from pydantic import Field
 
 from carbonline.labeling import declaring_many
+from carbonline.labeling.declaration_records import latest_states
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.labeling.reports.bundle import Bundle
 from carbonline.labeling.reports.files import Format
 from carbonline.models.declaration import Assurance
@@ -16,18 +18,12 @@ from carbonline.service.access import Manager, Viewer
 from carbonline.service.pages.visit import Managing, Viewing, Visit
 from carbonline.service.routes.product_pages import Declaring
 from carbonline.service.web import AsOf, Day, Db, Word, attachment
-from carbonline.store import audit, declarations, plants
-from carbonline.store.database import Connection
 
 router = APIRouter()
 
 # A report takes a second or two, and a request should end before a proxy gives up on it.
 MOST_REPORTS = 60
 Names = Annotated[list[Name], Query(alias="name", description="Of a product or a family. Repeat it for more.")]
-_OVERTAKEN = Text(
-    "One of these products was declared since this page was opened. Look at the list before declaring again.",
-    "打开本页后，其中已有产品发布了新的声明。请先查看列表，再决定是否重新声明。",
-)
 
 
 class NewDeclarations(Strict, defer_build=False):
@@ -36,6 +32,10 @@ class NewDeclarations(Strict, defer_build=False):
     day: Day = Field(None, description="Ends the window, and is the day of issue. Today by default.")
     assurance: Assurance | None = None
     skip_refused: bool = Field(False, description="Declare those that pass. By default it is all of them or none.")
+    follows: list[Name] | None = Field(
+        None,
+        description="The ids of all the declarations that you expect to supersede. Answers 409 if they are others.",
+    )
 
 
 @router.get("/v1/checklist", tags=["declarations"])
@@ -43,10 +43,8 @@ def show_checklist_of_many(
     database: Db, caller: Viewer, names: Names, rule: Word = None, day: Day = None
 ) -> dict[str, Any]:
     """One checklist, in which equal failures are grouped. Records nothing."""
-    with database.snapshot() as conn:
-        return declaring_many.checklist(
-            conn, plants.get_plant(conn, caller.plant_id), names, day=day, rule=rule
-        ).summary()
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        return declaring_many.checklist(conn, plant, names, day=day, rule=rule).summary()
 
 
 @router.post("/v1/declarations/batch", tags=["declarations"], status_code=201)
@@ -62,6 +60,7 @@ def declare_many(database: Db, caller: Manager, new: NewDeclarations) -> dict[st
             rule=new.rule,
             assurance=new.assurance,
             skip_refused=new.skip_refused,
+            follows=None if new.follows is None else declaring_many.fingerprint(new.follows),
         ).summary()
 
 
@@ -78,8 +77,7 @@ def report_many(
     rule: Word = None,
 ) -> Response:
     """A ZIP file with each product's report, and an index."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    plant = current_plant(database, caller.plant_id)
     bundle = Bundle(
         database=database,
         plant=plant,
@@ -100,23 +98,14 @@ class DeclaringMany(Declaring):
     skip_refused: bool = False
 
 
-def _latest(conn: Connection, visit: Visit, products: list[str]) -> dict[str, declarations.State]:
-    states = declarations.states(conn, visit.plant.id, latest_only=True)
-    return {s.product: s for s in states if s.product in products and s.rule == visit.plant.products[s.product].rule}
-
-
-def _stamp(ids: list[str]) -> str:
-    """Of the declarations that a form would supersede."""
-    return audit.digest(sorted(ids))
-
-
 def _page(visit: Visit, form: DeclaringMany, refusal: Refusal | None = None) -> Response:
     day, selection, latest = min(form.day or visit.today, visit.today), None, {}
     with visit.database.snapshot() as conn:
         try:
             if form.name:
                 selection = declaring_many.checklist(conn, visit.plant, form.name, day=day)
-                latest = _latest(conn, visit, [one.result.product for one in selection.checklists])
+                examined = {(one.result.product, one.result.rule) for one in selection.checklists}
+                latest = {s.product: s for s in latest_states(conn, visit.plant) if (s.product, s.rule) in examined}
         except Refusal as wrong:
             refusal = wrong
     return visit.render(
@@ -126,7 +115,7 @@ def _page(visit: Visit, form: DeclaringMany, refusal: Refusal | None = None) -> 
         day=day,
         selection=selection,
         latest=latest,
-        follows=_stamp(
+        follows=declaring_many.fingerprint(
             [state.id for product, state in latest.items() if not (selection and product in selection.refused)]
         ),
         most_reports=MOST_REPORTS,
@@ -153,9 +142,8 @@ def declare_many_from_page(visit: Managing, form: Annotated[DeclaringMany, Form(
                 day=form.day,
                 assurance=form.assurance(),
                 skip_refused=form.skip_refused,
+                follows=form.follows,
             )
-            if _stamp([one.predecessor for one in done.declared if one.predecessor]) != form.follows:
-                raise Refusal(_OVERTAKEN)
     except Refusal as refusal:
         return _page(visit, form, refusal)
     count, left = len(done.declared), len(done.refused)

@@ -6,11 +6,11 @@ from typing import Any, Literal
 from fastapi import APIRouter
 from fastapi.responses import Response
 
+from carbonline.labeling.energy_use import Step, Use, summed, use_of
 from carbonline.models.days import DAY
 from carbonline.models.periods import add_months, month_of
 from carbonline.models.text import Text
 from carbonline.service.pages import charts
-from carbonline.service.pages.energy import Step, Use, summed, use_of
 from carbonline.service.pages.visit import Viewing, Visit
 from carbonline.service.web import Day, Offset, Word
 

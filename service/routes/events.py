@@ -10,12 +10,12 @@ from fastapi.responses import Response
 from pydantic import BaseModel, Field
 from starlette.requests import ClientDisconnect
 
+from carbonline.models.callers import Token
 from carbonline.models.text import Text
 from carbonline.service.access import Sender
 from carbonline.service.errors import HttpRefusal, Refused
 from carbonline.service.web import Db
 from carbonline.store.database import Database
-from carbonline.store.tokens import Token
 from carbonline.streams.ingest import Fate, FateKind, Scope, Tally, ingest
 from carbonline.streams.posted import UnknownFormat, check_format, records_of
 from carbonline.streams.records import MAX_MESSAGE_BYTES, MAX_MESSAGE_EVENTS

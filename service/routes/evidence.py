@@ -8,14 +8,14 @@ from pydantic import BaseModel
 
 from carbonline.labeling.evidence import attaching
 from carbonline.labeling.evidence.dossier import Dossier
+from carbonline.labeling.plant_scope import current_plant, plant_transaction
 from carbonline.models.attachments import Kind, Target
+from carbonline.models.callers import Token
 from carbonline.models.text import Lang
 from carbonline.service.access import Manager, Viewer, require
 from carbonline.service.pages.audit_words import ACTIONS
 from carbonline.service.pages.evidence import MOST_BODY_BYTES, uploads_of
 from carbonline.service.web import Db, Filter, Limit, Number, Offset, attachment, page_of
-from carbonline.store import attachments, originals, plants
-from carbonline.store.tokens import Token
 
 router = APIRouter(prefix="/v1", tags=["evidence"])
 BODY_LIMITS = {"/v1/attachments": MOST_BODY_BYTES}
@@ -39,8 +39,7 @@ def attach(
     note: Annotated[str, Form()] = "",
 ) -> dict[str, Any]:
     """Attach a file of at most 32 MiB. Sending the same content again adds nothing."""
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_transaction(database, caller.plant_id) as (conn, plant):
         return attaching.attach(conn, plant, Target(kind, subject), uploads_of([file]), caller.actor, note)[0].to_json()
 
 
@@ -55,22 +54,15 @@ def list_attachments(
 ) -> dict[str, Any]:
     """Newest first. One that was taken off has a `removal`."""
     with database.connection() as conn:
-        entries = attachments.entries(conn, caller.plant_id)[::-1]
-    wanted = [
-        entry.to_json()
-        for entry in entries
-        if (own := entry.attachment.target).key == Target(kind or own.kind, subject or own.subject).key
-    ]
-    return page_of(wanted, limit, offset)
+        entries = attaching.listed(conn, caller.plant_id, kind, subject)
+    return page_of([entry.to_json() for entry in entries], limit, offset)
 
 
 @router.get("/attachments/{number}/file", response_class=StreamingResponse)
 def download_attachment(database: Db, caller: Viewer, number: Number) -> StreamingResponse:
     """Byte for byte, and always as a download."""
-    with database.connection() as conn:
-        one = attachments.get(conn, caller.plant_id, number).attachment
+    one, pieces = attaching.attached_file(database, caller.plant_id, number)
     headers = {**attachment(one.file), **_INERT, "Content-Length": str(one.size)}
-    pieces = originals.pieces(database, caller.plant_id, one.sha256)
     return StreamingResponse(pieces, headers=headers, media_type="application/octet-stream")
 
 
@@ -89,7 +81,6 @@ def download_evidence(
     lang: Annotated[Lang | None, Query(description="The plant's language by default.")] = None,
 ) -> StreamingResponse:
     """One zip for a verifier: the report, the workbook, source files, attachments and an extract of the audit log."""
-    with database.connection() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    plant = current_plant(database, caller.plant_id)
     dossier = Dossier.of(database, plant, declaration, lang or plant.site.language, actions=ACTIONS, with_shared=False)
     return StreamingResponse(dossier.chunks(), headers=attachment(dossier.name), media_type="application/zip")

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Response, UploadFile
 
+from carbonline.labeling.declaration_records import latest_states
 from carbonline.labeling.evidence import attaching, sentences
 from carbonline.models.attachments import KINDS, Kind, Target
 from carbonline.models.text import Refusal
@@ -11,7 +12,6 @@ from carbonline.service.pages.audit_words import actor_namer
 from carbonline.service.pages.evidence import MOST_BODY_BYTES, uploads_of
 from carbonline.service.pages.visit import Managing, Viewing, local_path
 from carbonline.service.web import Number, Offset, OrBlank
-from carbonline.store import attachments, declarations
 
 router = APIRouter(include_in_schema=False)
 BODY_LIMITS = {"/evidence": MOST_BODY_BYTES}
@@ -23,18 +23,17 @@ _Field = Annotated[str, Form()]
 @router.get("/evidence")
 def evidence_page(visit: Viewing, kind: Annotated[Kind | None, OrBlank] = None, offset: Offset = 0) -> Response:
     with visit.database.snapshot() as conn:
-        entries = [one for one in attachments.entries(conn, visit.plant.id) if kind in (None, one.attachment.kind)]
-        states = declarations.states(conn, visit.plant.id, latest_only=True)
+        entries, states = attaching.listed(conn, visit.plant.id, kind), latest_states(conn, visit.plant)
         who = actor_namer(conn)
     return visit.render(
         "evidence.html",
-        entries=entries[::-1][offset : offset + _ROWS],
+        entries=entries[offset : offset + _ROWS],
         paging=(len(entries), _ROWS, offset),
         who=who,
         kind=kind,
         kinds=KINDS,
         proofs=attaching.proofs(visit.plant),
-        states=sorted((one for one in states if one.product in visit.plant.products), key=lambda one: one.product),
+        states=states,
     )
 
 

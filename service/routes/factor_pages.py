@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query
 from fastapi.responses import Response
 from pydantic import Field
 
+from carbonline.labeling.factor_changes import versions
 from carbonline.labeling.footprints import prices_of
 from carbonline.labeling.unpriced import needed, unpriced
 from carbonline.models.factors import Factor
@@ -15,12 +16,10 @@ from carbonline.models.names import visible
 from carbonline.models.ratings import RATINGS
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages import factor_entry
-from carbonline.service.pages.factors import changes_of, impacts_of
 from carbonline.service.pages.visit import Managing, Visit
 from carbonline.service.plant_forms.editing import SentForm
 from carbonline.service.web import Word
-from carbonline.store import factors
-from carbonline.streams.factor_doubts import doubts_of
+from carbonline.streams.factor_loading import load_factors, preview_factors
 from carbonline.streams.files import library
 
 router = APIRouter(include_in_schema=False)
@@ -72,7 +71,7 @@ def _form(
 def _stored(visit: Visit, item: str, version: int | None) -> Factor | None:
     """By its number among all of the plant's factors."""
     with visit.database.connection() as conn:
-        found = factors.all_factors(conn, visit.plant.id)[version - 1 : version] if version else []
+        found = [one.factor for one in versions(conn, visit.plant.id) if one.number == version] if version else []
     return next((factor for factor in found if visit.plant.own_name(factor.item) == item), None)
 
 
@@ -99,22 +98,26 @@ def enter_factor(
         return _form(visit, item, entry, None, form, refusal.reasons)
     if step == "edit":
         return _form(visit, item, entry, None, form)
+    if step == "confirm":
+        with visit.database.transaction() as conn:
+            loaded = load_factors(conn, plant, [factor], visit.token.actor, despite_doubts=bool(sent.one("checked")))
+            if loaded.is_stored:
+                return _saved(visit, item, left=len(unpriced(conn, plant, visit.today)))
     with visit.database.snapshot() as conn:
-        doubts = doubts_of(plant, [factor], factors.all_factors(conn, plant.id))
-        if step != "confirm" or (doubts and not sent.one("checked")):
-            changes, units = changes_of(conn, plant, [factor]), needed(conn, plant, visit.today).get(item, [])
-            return visit.render(
-                "factor_check.html",
-                factor=factor,
-                sent=form,
-                doubts=doubts,
-                changes=changes,
-                impacts=impacts_of(conn, plant, changes, visit.now),
-                warnings=list(factor_entry.warnings_of(plant, factor, units, visit.today)),
-            )
-    with visit.database.transaction() as conn:
-        factors.add(conn, plant.id, [factor], visit.token.actor)
-        left = len(unpriced(conn, plant, visit.today))
+        changes, impacts, doubts = preview_factors(conn, plant, [factor], visit.now)
+        units = needed(conn, plant, visit.today).get(item, [])
+    return visit.render(
+        "factor_check.html",
+        factor=factor,
+        sent=form,
+        doubts=doubts,
+        changes=changes,
+        impacts=impacts,
+        warnings=list(factor_entry.warnings_of(plant, factor, units, visit.today)),
+    )
+
+
+def _saved(visit: Visit, item: str, *, left: int) -> Response:
     name = visit.item(item)
     said = Text(
         f"Saved for {name.en}. Items without a factor: {left}.", f"已保存“{name.zh}”的因子。尚缺因子的项目：{left} 个。"

@@ -6,7 +6,8 @@ from fastapi.responses import Response
 from carbonline.service.pages.audit_words import actor_namer
 from carbonline.service.pages.visit import Managing, Viewing
 from carbonline.service.web import Number, Offset
-from carbonline.store import events, imports
+from carbonline.store import imports
+from carbonline.streams.imports.listing import import_history
 from carbonline.streams.imports.undo import undo_import
 
 router = APIRouter(include_in_schema=False)
@@ -17,8 +18,7 @@ _ROWS = 50
 @router.get("/imports")
 def imports_page(visit: Viewing, offset: Offset = 0) -> Response:
     with visit.database.snapshot() as conn:
-        entries = imports.page(conn, visit.plant.id, limit=_ROWS, offset=offset)
-        total, awaited = imports.total(conn, visit.plant.id), events.awaited(conn, visit.plant.id)
+        entries, total, awaited = import_history(conn, visit.plant.id, limit=_ROWS, offset=offset)
         person = actor_namer(conn)
     paging = total, _ROWS, offset
     return visit.render(

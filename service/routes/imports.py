@@ -10,6 +10,7 @@ from carbonline.service.access import Manager, Viewer
 from carbonline.service.errors import HttpRefusal
 from carbonline.service.web import Db, Limit, Number, Offset, attachment, paged
 from carbonline.store import imports
+from carbonline.streams.imports.listing import import_history, original_file
 from carbonline.streams.imports.undo import undo_import
 
 router = APIRouter(prefix="/v1/imports", tags=["files and factors"])
@@ -25,8 +26,8 @@ _OTHER_PLANTS = Text(
 def list_imports(database: Db, caller: Viewer, limit: Limit = 100, offset: Offset = 0) -> dict[str, Any]:
     """Who imported which file and when, newest first."""
     with database.snapshot() as conn:
-        found = imports.page(conn, caller.plant_id, limit=limit, offset=offset)
-        return paged([entry.to_json() for entry in found], imports.total(conn, caller.plant_id), limit, offset)
+        found, total, _ = import_history(conn, caller.plant_id, limit=limit, offset=offset)
+    return paged([entry.to_json() for entry in found], total, limit, offset)
 
 
 @router.get("/{number}")
@@ -39,12 +40,10 @@ def show_import(database: Db, caller: Viewer, number: _Which) -> dict[str, Any]:
 @router.get("/{number}/original", response_class=StreamingResponse)
 def download_original(database: Db, caller: Viewer, number: _Which) -> StreamingResponse:
     """The file as it was imported, also after an undo."""
-    with database.connection() as conn:
-        entry = imports.get(conn, caller.plant_id, None if number == "last" else number)
+    entry, pieces = original_file(database, caller.plant_id, None if number == "last" else number)
     if entry.is_shared:
         raise HttpRefusal(403, _OTHER_PLANTS)
     headers = {**attachment(entry.file), "Content-Length": str(entry.size)}
-    pieces = imports.original_of(database, caller.plant_id, entry)
     return StreamingResponse(pieces, headers=headers, media_type="application/octet-stream")
 
 

@@ -7,7 +7,8 @@ from fastapi.responses import Response
 from pydantic import BaseModel, ValidationError
 
 from carbonline.labeling import validity
-from carbonline.labeling.labels import automatic, previews, unprinted, voiding
+from carbonline.labeling.declaration_records import latest_states
+from carbonline.labeling.labels import automatic, listing, previews, unprinted, voiding
 from carbonline.labeling.labels.issuing import issue
 from carbonline.labeling.labels.render.formats import MEDIA_TYPES
 from carbonline.models.mistakes import explain
@@ -16,7 +17,7 @@ from carbonline.models.text import NotFound, Refusal, Text
 from carbonline.service.pages.visit import Managing, Printing, Visit, visit_by
 from carbonline.service.routes.labels import LabelRequest, file_of
 from carbonline.service.web import Number, Offset, OrBlank, Word, attachment
-from carbonline.store import checks, declarations, label_events, labels, print_jobs, voids
+from carbonline.store import checks, declarations, print_jobs
 
 router = APIRouter(include_in_schema=False)
 
@@ -58,22 +59,18 @@ def _page(
     plant = visit.plant
     with visit.database.snapshot() as conn:
         states = {state.id: state for state in declarations.states(conn, plant.id)}
-        stuck = [
-            job
-            for state in ("unknown", "refused", "queued")
-            for job in print_jobs.find(conn, plant.id, state=state, limit=_ROWS)
-        ]
+        issued = listing.issued(conn, plant, serial=serial, limit=_ROWS, offset=offset)
         context: dict[str, Any] = {
-            "issued": labels.page(conn, plant.id, serial=serial, limit=_ROWS, offset=offset),
-            "paging": (labels.count(conn, plant.id, serial=serial), _ROWS, offset),
+            "issued": issued.rows,
+            "voided": issued.voided,
+            "paging": (issued.total, _ROWS, offset),
             "queues": print_jobs.open_counts(conn, plant.id),
             "pauses": checks.paused(conn, plant.id),
-            "held": label_events.held(conn, plant.id, _ROWS),
+            "held": listing.held_events(conn, plant.id, limit=_ROWS)[0],
+            "latest": latest_states(conn, plant),
+            "jobs": listing.open_jobs(conn, plant.id, _ROWS),
         }
-        context["voided"] = voids.among(conn, (label for label, _ in context["issued"]))
-    latest = [state for state in states.values() if state.successor is None and state.product in plant.products]
-    latest.sort(key=lambda state: (state.product, state.rule != plant.products[state.product].rule))
-    context |= {"states": states, "latest": latest, "jobs": stuck[:_ROWS], "job_states": unprinted.STATES}
+    context |= {"states": states, "job_states": unprinted.STATES}
     reasons = refusal.reasons if refusal else ()
     return visit.render("labels.html", 409 if refusal else 200, **context, form=form, serial=serial, reasons=reasons)
 

@@ -8,20 +8,20 @@ from fastapi.responses import JSONResponse, Response, StreamingResponse
 from pydantic import ConfigDict, Field
 
 from carbonline.labeling import sheets
-from carbonline.labeling.labels import automatic, unprinted, voiding
+from carbonline.labeling.labels import automatic, listing, unprinted, voiding
 from carbonline.labeling.labels.issuing import Issued, issue
 from carbonline.labeling.labels.links import MAX_LABELS, serial_range
 from carbonline.labeling.labels.orders import Order
 from carbonline.labeling.labels.recall import recall_list
 from carbonline.labeling.labels.render.formats import FOR_PRINTERS, MEDIA_TYPES, Format
+from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
+from carbonline.models.callers import Token
 from carbonline.models.fields import Name, Strict
 from carbonline.models.plant.labels import Dpi, LabelLanguage, Layout
 from carbonline.models.text import Refusal, Text
 from carbonline.service.access import Labeller, Manager, Viewer, require
 from carbonline.service.web import Db, Filter, Language, Limit, Number, Offset, attachment, paged
-from carbonline.store import label_events, labels, plants, print_jobs, voids
 from carbonline.store.print_jobs import State
-from carbonline.store.tokens import Token
 
 router = APIRouter(prefix="/v1", tags=["labels"])
 
@@ -107,19 +107,15 @@ def list_labels(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """Issued labels, newest first."""
-    with database.snapshot() as conn:
-        base = plants.get_plant(conn, caller.plant_id).site.public_url
-        found = labels.page(conn, caller.plant_id, product=product, serial=serial, limit=limit, offset=offset)
-        total = labels.count(conn, caller.plant_id, product=product, serial=serial)
-        items = voids.summaries(conn, found, base)
-    return paged(items, total, limit, offset)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        found = listing.issued(conn, plant, product=product, serial=serial, limit=limit, offset=offset)
+    return paged(found.summaries(), found.total, limit, offset)
 
 
 @router.post("/labels/void")
 def void_label(database: Db, caller: Labeller, wanted: VoidRequest) -> dict[str, object]:
     """For good: its scan page says so, and it can be neither printed nor packed."""
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_transaction(database, caller.plant_id) as (conn, plant):
         return voiding.void(conn, plant, **wanted.model_dump(), actor=caller.actor).summary()
 
 
@@ -127,9 +123,8 @@ def void_label(database: Db, caller: Labeller, wanted: VoidRequest) -> dict[str,
 def list_held_events(database: Db, caller: _Reader, limit: Limit = 100, offset: Offset = 0) -> dict[str, Any]:
     """Events whose serials were refused their labels, oldest first."""
     with database.snapshot() as conn:
-        items = [event._asdict() for event in label_events.held(conn, caller.plant_id, limit, offset)]
-        total = sum(label_events.held_by_product(conn, caller.plant_id).values())
-    return paged(items, total, limit, offset)
+        found, total = listing.held_events(conn, caller.plant_id, limit=limit, offset=offset)
+    return paged([event._asdict() for event in found], total, limit, offset)
 
 
 @router.post("/labels/held/retry")
@@ -156,18 +151,17 @@ def list_print_jobs(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """Print jobs, newest first."""
-    chosen: dict[str, Any] = {"printer": printer, "state": state}
     with database.snapshot() as conn:
-        found = print_jobs.find(conn, caller.plant_id, **chosen, ids=[job] if job else None, limit=limit, offset=offset)
-        total = len(found) if job else print_jobs.count(conn, caller.plant_id, **chosen)
+        found, total = listing.jobs(
+            conn, caller.plant_id, printer=printer, state=state, number=job, limit=limit, offset=offset
+        )
     return paged([one._asdict() for one in found], total, limit, offset)
 
 
 @router.post("/print-jobs/resend")
 def resend_print_jobs(database: Db, caller: Labeller, chosen: Resend) -> dict[str, list[int]]:
     """Queue again, as reprints, jobs that were refused or whose fate is unknown."""
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_transaction(database, caller.plant_id) as (conn, plant):
         return {"jobs": unprinted.resend(conn, plant, chosen.ids, caller.actor, chosen.printer)}
 
 
@@ -184,8 +178,8 @@ def recall(
     database: Db, caller: Viewer, lang: Language, declaration_id: str, format: Literal["json", "csv", "xlsx"] = "json"
 ) -> Any:
     """Every label issued since the day on which a declaration ended, by batch and shipment."""
-    with database.snapshot() as conn:
-        found = recall_list(conn, plants.get_plant(conn, caller.plant_id), declaration_id)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        found = recall_list(conn, plant, declaration_id)
     if format == "json":
         return found.summary()
     content, kind = (found.csv(lang), sheets.CSV_TYPE) if format == "csv" else (found.xlsx(lang), sheets.XLSX_TYPE)

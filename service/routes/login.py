@@ -11,15 +11,16 @@ from starlette.exceptions import HTTPException
 
 from carbonline.models.people import LONGEST_NAME
 from carbonline.models.text import Lang, Refusal, Text
-from carbonline.service import errors, logins
+from carbonline.service import errors
 from carbonline.service.access import FORGED, SESSION_COOKIE, IsOwn, home_of
+from carbonline.service.accounts import logins
 from carbonline.service.pages import entering
 from carbonline.service.pages.entering import Arriving
 from carbonline.service.pages.templating import html, static_files
 from carbonline.service.pages.uploading import without_flags
 from carbonline.service.pages.visit import local_path, path_of
 from carbonline.service.web import Db, Language, language_of
-from carbonline.store import accounts, sessions
+from carbonline.store import accounts
 from carbonline.store.database import Database, Outage
 
 router = APIRouter(include_in_schema=False)
@@ -107,8 +108,7 @@ def log_out(request: Request, database: Db, is_own: IsOwn) -> Response:
     if secret := request.cookies.get(SESSION_COOKIE):
         if not is_own:
             raise errors.HttpRefusal(403, FORGED)
-        with database.connection() as conn:
-            sessions.end(conn, secret)
+        logins.log_out(database, secret)
         response.delete_cookie(SESSION_COOKIE)
     return response
 

@@ -7,21 +7,20 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Form
 from fastapi.responses import Response
-from psycopg import Rollback
 from pydantic import BaseModel, Field
 
 from carbonline.labeling import confirmations as acts
+from carbonline.labeling import month_cells
 from carbonline.labeling.months import Months, months_of
 from carbonline.models.matching.months import Row
 from carbonline.models.periods import Period
 from carbonline.models.text import Refusal, Text
 from carbonline.models.validity import Look
-from carbonline.service.pages import month_words, months
+from carbonline.service.pages import month_words
 from carbonline.service.pages.months import Address, Addressed
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.visit import Managing, Viewing, Visit, local_path
 from carbonline.service.web import Day, Number, Offset, Word
-from carbonline.store import confirmations, trace
 from carbonline.streams import stock_counts
 from carbonline.streams.stock_counts import Count
 
@@ -68,16 +67,10 @@ def _months_page(
     with visit.database.snapshot() as conn:
         found = months_of(conn, plant, product, day, rule)
         countable = _countable(found)
-        owners = {(row.owner_kind, row.owner) for row in found.view.rows}
-        days = Period(found.view.months[0].start, found.day)
         context: dict[str, Any] = _SHARED | {
             "subject": subject_of(conn, visit, product, rule),
-            "counts": trace.counts(conn, plant, owners, {row.item for row in found.view.rows}, days),
-            "recorded": [
-                one
-                for one in reversed(confirmations.history(conn, plant.id))
-                if (one.confirmation.owner_kind, one.confirmation.owner) in owners
-            ],
+            "counts": month_cells.stock_counts_of(conn, found),
+            "recorded": month_cells.confirmations_of(conn, found),
         }
     return visit.render(
         "months.html",
@@ -85,8 +78,8 @@ def _months_page(
         **context,
         months=found,
         day=day,
-        chases=months.to_chase(found),
-        impossible=list(months.impossible_counts(found)),
+        chases=month_cells.to_chase(found),
+        impossible=list(month_cells.impossible_counts(found)),
         countable=countable,
         own_source=stock_counts.SOURCE,
         form=form,
@@ -139,7 +132,7 @@ def _cell_page(
     with visit.database.snapshot() as conn:
         found = months_of(conn, visit.plant, product, day, rule)
         row, cell = address.find(found)
-        events, total = months.events_of(conn, found, row, cell.month, _EVENTS, offset)
+        events, total = month_cells.events_of(conn, found, row, cell.month, _EVENTS, offset)
         context: dict[str, Any] = _SHARED | {"subject": subject_of(conn, visit, product, rule), "events": events}
     days = cell.days or cell.month
     form = form.model_copy(update={"start": form.start or days.start, "end": form.end or days.end})
@@ -175,7 +168,7 @@ def confirm(
             raise Refusal(_NO_DAY)
         with visit.database.transaction() as conn:
             row, _ = address.find(months_of(conn, visit.plant, product, day, rule))
-            made = acts.confirm(
+            outcome = acts.confirm_with_effects(
                 conn,
                 visit.plant,
                 owner=(row.owner_kind, row.owner),
@@ -183,14 +176,12 @@ def confirm(
                 days=Period(form.start, form.end),
                 reason=form.reason,
                 actor=visit.token.actor,
+                may_end=form.ending,
             )
-            ending = acts.ended_with(conn, visit.plant, made)
-            if unheard_of := {look.declaration.id for look in ending}.difference(form.ending):
-                raise Rollback
     except Refusal as refusal:
         return _cell_page(visit, product, address, rule, day, form, reasons=refusal.reasons)
-    if unheard_of:
-        return _cell_page(visit, product, address, rule, day, form, ending=ending)
+    if not outcome.is_stored:
+        return _cell_page(visit, product, address, rule, day, form, ending=outcome.ending)
     said = Text("Confirmed. These days now count as booked.", "已确认，这些日期现按入账数据计。")
     return visit.done(visit.product_url(product, "/months", rule=rule, day=day), said)
 

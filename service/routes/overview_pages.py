@@ -7,15 +7,16 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 from fastapi.responses import Response
 
-from carbonline.service.pages import overview, product
+from carbonline.labeling import overview
+from carbonline.labeling.overview import Group, Row
+from carbonline.models.callers import allows
+from carbonline.service.pages import product
 from carbonline.service.pages.charts import Spark, sparkline
-from carbonline.service.pages.overview import Group, Row
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.visit import Viewing, Visit
 from carbonline.service.web import Offset, OrBlank, Word
 from carbonline.store import alerts, events, factors, history, quarantine
 from carbonline.store.database import Connection
-from carbonline.store.tokens import allows
 
 router = APIRouter(include_in_schema=False)
 

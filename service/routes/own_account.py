@@ -5,13 +5,12 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form
 from fastapi.responses import Response
 
-from carbonline.models.people import ROLE_NAMES, checked_name
+from carbonline.models.people import ROLE_NAMES
 from carbonline.models.text import Refusal, Text
-from carbonline.service import logins
 from carbonline.service.access import HOMES
+from carbonline.service.accounts import logins, people
 from carbonline.service.pages.entering import Arriving, enter, limited
 from carbonline.service.pages.lobby import Lobby, Personal
-from carbonline.store import accounts, plants
 
 router = APIRouter(include_in_schema=False)
 
@@ -26,13 +25,10 @@ def account_page(lobby: Personal, saved: Literal["name", "password"] | None = No
 @router.post("/account/name")
 def rename(lobby: Personal, name: Typed = "") -> Response:
     try:
-        name = checked_name(name)
+        with lobby.database.transaction() as conn:
+            people.rename(conn, lobby.account, name)
     except Refusal as refusal:
         return _page(lobby, reasons=refusal.reasons)
-    if name != lobby.account.name:
-        with lobby.database.transaction() as conn:
-            accounts.rename(conn, lobby.account, name)
-            accounts.record(conn, lobby.account, lobby.actor, "account.renamed", {"name": name})
     return lobby.done("/account?saved=name")
 
 
@@ -51,7 +47,6 @@ def change_password(
 
 def _page(lobby: Lobby, *, saved: str | None = None, reasons: tuple[Text, ...] = ()) -> Response:
     with lobby.database.snapshot() as conn:
-        known, roles = plants.all_plants(conn), accounts.roles(conn, lobby.account)
-    places = [(known[plant_id], role, HOMES[role]) for plant_id, role in roles.items()]
+        places = [(plant, role, HOMES[role]) for plant, role in people.plants_of(conn, lobby.account)]
     context = {"places": places, "role_names": ROLE_NAMES, "saved": saved, "reasons": reasons}
     return lobby.render("account.html", 422 if reasons else 200, **context)

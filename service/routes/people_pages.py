@@ -6,13 +6,12 @@ from fastapi import APIRouter, Form
 from fastapi.responses import Response
 from pydantic import BaseModel
 
-from carbonline.models.people import ROLE_NAMES, login_of
+from carbonline.models.callers import Account, PersonRole
+from carbonline.models.people import ROLE_NAMES
 from carbonline.models.text import Refusal, Text
-from carbonline.service import people
+from carbonline.service.accounts import people
+from carbonline.service.accounts.people import Authority
 from carbonline.service.pages.visit import Administering, Visit
-from carbonline.service.people import Authority
-from carbonline.store import accounts, password_links
-from carbonline.store.accounts import Account, PersonRole
 from carbonline.store.database import Connection
 from carbonline.streams.alerts.settings import alert_settings
 
@@ -38,8 +37,9 @@ def change(visit: Administering, act: Act, entry: Annotated[Entry, Form()]) -> R
     try:
         with visit.database.transaction() as conn:
             if act == "invite":
-                secret = people.invite(conn, by, login=entry.login, name=entry.name, plant_id=plant_id, role=entry.role)
-                account = accounts.get(conn, login_of(entry.login))
+                account, secret = people.invite(
+                    conn, by, login=entry.login, name=entry.name, plant_id=plant_id, role=entry.role
+                )
             elif act == "reset":
                 account, secret = people.reset(conn, by, entry.login, plant_id)
             else:
@@ -78,11 +78,12 @@ def _address(visit: Visit) -> str:
 
 
 def _page(visit: Visit, status: int = 200, **told: Any) -> Response:
-    by, rows = _authority(visit), []
+    by = _authority(visit)
     with visit.database.snapshot() as conn:
-        links = password_links.open_until(conn)
-        for account in accounts.all_accounts(conn):
-            if role := (roles := accounts.roles(conn, account)).get(visit.plant.id):
-                rows.append((account, role, links.get(account.id), by.reaches(account, roles)))
+        rows = [
+            (account, roles[visit.plant.id], open_until, by.reaches(account, roles))
+            for account, roles, open_until in people.everyone(conn)
+            if visit.plant.id in roles
+        ]
     context = {"rows": rows, "by": by, "roles": get_args(PersonRole), "role_names": ROLE_NAMES, "blank": Entry()}
     return visit.render("people.html", status, **{**context, "reasons": (), "typed": {}, "made": None, **told})

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Form, Query
 from fastapi.responses import Response
 from pydantic import BaseModel, ValidationError
 
+from carbonline.labeling import breakdown, tracing
 from carbonline.labeling import declarations as acts
 from carbonline.models.declaration import Assurance
 from carbonline.models.footprint.renewables import power_items
@@ -15,7 +16,6 @@ from carbonline.models.mistakes import explain
 from carbonline.models.recipes.nesting import MOST_LEVELS
 from carbonline.models.rounding import display
 from carbonline.models.text import Refusal, Text
-from carbonline.service.pages import breakdown, trace
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.trace import Chosen, Month
 from carbonline.service.pages.visit import Managing, Viewing, Visit
@@ -25,10 +25,6 @@ from carbonline.store import declarations
 router = APIRouter(include_in_schema=False)
 
 _EVENTS = 25
-_OVERTAKEN = Text(
-    "Another declaration was made since this page was opened. Look at it below before declaring again.",
-    "打开本页后已有新的声明发布。请先查看下方的声明记录，再决定是否重新声明。",
-)
 
 
 @router.get("/trace/{product:path}")
@@ -58,15 +54,15 @@ def breakdown_page(
             "use": breakdown.use_of(result, inside) if inside else None,
         }
         if item is None and not output:
-            chosen = (one for one in trace.lines_of(result, stage, None) if group in (None, one.group))
+            chosen = (one for one in tracing.lines_of(result, stage, None) if group in (None, one.group))
             found = breakdown.sums(result, chosen, inside)
             return visit.render("trace.html", **context, stage=stage, group=group, sums=found)
-        lines = [one for one in trace.lines_of(result, None, item) if item and (one.path == inside or not direct)]
+        lines = [one for one in tracing.lines_of(result, None, item) if item and (one.path == inside or not direct)]
         if item:
             asked = [one for one in lines if within in (None, one.month)]
-            events, total = trace.events_of(conn, plant, result, asked, _EVENTS, offset)
+            events, total = tracing.events_of(conn, plant, result, asked, _EVENTS, offset)
         else:
-            events, total = trace.output_of(conn, plant, result, _EVENTS, offset, inside)
+            events, total = tracing.output_of(conn, plant, result, _EVENTS, offset, inside)
     context |= {"item": item, "lines": lines, "within": within, "is_power": item in power_items(plant)}
     versions = sorted({version for line in lines for version in line.versions})
     return visit.render("item.html", **context, versions=versions, events=events, paging=(total, _EVENTS, offset))
@@ -109,10 +105,16 @@ def declare_page(visit: Viewing, product: str, rule: Word = None, day: Day = Non
 def declare(visit: Managing, product: str, form: Annotated[Declaring, Form()], rule: Word = None) -> Response:
     try:
         with visit.database.transaction() as conn:
-            chosen: dict[str, Any] = {"day": form.day, "rule": rule, "assurance": form.assurance()}
-            made = acts.declare(conn, visit.plant.id, product, visit.token.actor, **chosen)
-            if (made.predecessor or "") != form.follows:
-                raise Refusal(_OVERTAKEN)
+            made = acts.declare(
+                conn,
+                visit.plant.id,
+                product,
+                visit.token.actor,
+                day=form.day,
+                rule=rule,
+                assurance=form.assurance(),
+                follows=form.follows,
+            )
     except Refusal as refusal:
         return _declare_page(visit, product, rule, form, refusal)
     claim = f"{display(made.value)} {made.unit}"

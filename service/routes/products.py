@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, get_args
 from fastapi import APIRouter, Query
 from fastapi.responses import Response
 
-from carbonline.labeling import sheets, validity
+from carbonline.labeling import overview, sheets, tracing, validity
+from carbonline.labeling.footprint_sheets import Table, sheet_of
+from carbonline.labeling.overview import Group
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.service.access import Viewer
-from carbonline.service.pages import overview, trace
-from carbonline.service.pages.export import Table, sheet_of
-from carbonline.service.pages.overview import Group
 from carbonline.service.pages.trace import Chosen, Month
 from carbonline.service.web import Day, Db, Language, Limit, Offset, Word, attachment, page_of, paged
-from carbonline.store import history, plants
+from carbonline.store import history
 from carbonline.store.history import Step
 
 router = APIRouter(prefix="/v1/products", tags=["products"])
@@ -31,16 +31,16 @@ def list_products(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """Each product under each of its rules, worst first. `q` searches ids and names."""
-    with database.snapshot() as conn:
-        rows = overview.rows_of(conn, plants.get_plant(conn, caller.plant_id))
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        rows = overview.rows_of(conn, plant)
     return page_of(overview.matching(rows, status, q, family), limit, offset)
 
 
 @router.get("/{product:path}/footprint")
 def show_footprint(database: Db, caller: Viewer, product: str, basis: Chosen) -> dict[str, Any]:
     """Of the year to today or to `day`, of one `month` (2026-03), or as frozen in a `declaration`."""
-    with database.snapshot() as conn:
-        result, _ = basis.load(conn, plants.get_plant(conn, caller.plant_id), product)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        result, _ = basis.load(conn, plant, product)
     items = [{"item": item, "value": value} for item, value in result.by(lambda line: line.item).items()]
     parts = [use._asdict() for use in result.parts]
     return {**result.summary(), "hot_spots": items[:10], "gaps": result.gaps, "parts": parts}
@@ -57,8 +57,8 @@ def list_history(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """The rolling footprint of each day, or each month's own. Newest first."""
-    with database.snapshot() as conn:
-        chosen = plants.get_plant(conn, caller.plant_id).rule_of(product, rule)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        chosen = plant.rule_of(product, rule)
         points = history.points(conn, caller.plant_id, product, chosen.id, by)
     return page_of([point._asdict() for point in reversed(points)], limit, offset)
 
@@ -66,8 +66,8 @@ def list_history(
 @router.get("/{product:path}/validity")
 def show_validity(database: Db, caller: Viewer, product: str, day: Day = None) -> list[dict[str, Any]]:
     """The latest declaration under each rule, with each item's way from declared to today. Records nothing."""
-    with database.snapshot() as conn:
-        looks = validity.look(conn, plants.get_plant(conn, caller.plant_id), product, day)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        looks = validity.look(conn, plant, product, day)
     return [{**look.summary(), "movements": [move._asdict() for move in look.movements]} for look in looks]
 
 
@@ -84,10 +84,12 @@ def list_lines(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """What the footprint is the sum of, each line with its factors. Newest first."""
-    with database.snapshot() as conn:
-        result, _ = basis.load(conn, plants.get_plant(conn, caller.plant_id), product)
-    lines = trace.lines_of(result, stage, item, within)
-    return paged([trace.line_json(result, line) for line in lines[offset : offset + limit]], len(lines), limit, offset)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        result, _ = basis.load(conn, plant, product)
+    lines = tracing.lines_of(result, stage, item, within)
+    return paged(
+        [tracing.line_json(result, line) for line in lines[offset : offset + limit]], len(lines), limit, offset
+    )
 
 
 @router.get("/{product:path}/events")
@@ -102,14 +104,13 @@ def list_source_events(
     offset: Offset = 0,
 ) -> dict[str, Any]:
     """The events and readings behind an item's lines, newest first. Without `item`, the production events."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
         result, _ = basis.load(conn, plant, product)
         if item is None:
-            found, total = trace.output_of(conn, plant, result, limit, offset)
+            found, total = tracing.output_of(conn, plant, result, limit, offset)
         else:
-            found, total = trace.events_of(
-                conn, plant, result, trace.lines_of(result, None, item, within), limit, offset
+            found, total = tracing.events_of(
+                conn, plant, result, tracing.lines_of(result, None, item, within), limit, offset
             )
     return paged([event._asdict() for event in found], total, limit, offset)
 
@@ -125,8 +126,7 @@ def export(
     table: Table = "lines",
 ) -> Response:
     """A workbook with the lines and both histories, or one `table` of them as CSV."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
         result, _ = basis.load(conn, plant, product)
         found = [sheet_of(conn, plant, result, one, lang) for one in ([table] if format == "csv" else get_args(Table))]
     content = sheets.csv_bytes(found[0].header, found[0].rows) if format == "csv" else sheets.xlsx_bytes(found)

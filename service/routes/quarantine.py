@@ -1,6 +1,5 @@
 """The quarantine of the token's plant."""
 
-from collections.abc import Iterator
 from datetime import datetime
 from itertools import chain
 from typing import Annotated, Literal
@@ -9,14 +8,15 @@ from fastapi import APIRouter
 from fastapi.responses import Response, StreamingResponse
 from pydantic import BaseModel, Field
 
+from carbonline.labeling.plant_scope import current_plant
 from carbonline.models.text import Text
 from carbonline.service.access import Manager, Viewer
-from carbonline.service.quarantine_export import MEDIA_TYPES, Format, exported
 from carbonline.service.web import Db, Language, Limit, Number, Offset, attachment
-from carbonline.store import plants, quarantine
-from carbonline.store.quarantine import PREVIEW_BYTES, Entry, State
+from carbonline.store import quarantine
+from carbonline.store.quarantine import PREVIEW_BYTES, State
 from carbonline.streams import quarantine as actions
 from carbonline.streams.ingest import Tally
+from carbonline.streams.quarantine_export import MEDIA_TYPES, Format, entries_to_export, exported
 
 router = APIRouter(prefix="/v1/quarantine", tags=["quarantine"])
 
@@ -59,8 +59,7 @@ def list_entries(
     """Oldest first."""
     wanted = None if state == "all" else state
     with database.snapshot() as conn:
-        found = quarantine.page(conn, token.plant_id, state=wanted, limit=limit, offset=offset)
-        total = quarantine.count(conn, token.plant_id, wanted)
+        found, total = actions.listed(conn, token.plant_id, state=wanted, limit=limit, offset=offset)
     items = [QuarantineEntry(**entry.to_json()) for entry in found]
     return QuarantinePage(items=items, total=total, limit=limit, offset=offset)
 
@@ -70,18 +69,8 @@ def export_entries(
     token: Viewer, database: Db, lang: Language, format: Format = "xlsx", state: State | Literal["all"] = "open"
 ) -> Response:
     """A sheet to read, or JSON Lines to correct and send again."""
-    with database.connection() as conn:
-        zone = plants.get_plant(conn, token.plant_id).zone
-        lots = quarantine.lots(conn, token.plant_id, state=None if state == "all" else state)
-
-    def entries() -> Iterator[Entry]:
-        # A slow download must not hold a connection.
-        for lot in lots:
-            with database.connection() as conn:
-                found = quarantine.whole(conn, token.plant_id, lot)
-            yield from found
-
-    chunks = exported(entries(), format, zone, lang)
+    _, entries = entries_to_export(database, token.plant_id, None if state == "all" else state)
+    chunks = exported(entries, format, current_plant(database, token.plant_id).zone, lang)
     first = next(chunks, b"")  # now, while a refusal can still be the answer
     return StreamingResponse(
         chain([first], chunks), headers=attachment(f"quarantine.{format}"), media_type=MEDIA_TYPES[format]

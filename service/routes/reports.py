@@ -8,13 +8,13 @@ from pydantic import BaseModel, Field
 
 from carbonline.labeling.exchange import export as exporting
 from carbonline.labeling.exchange import pact, supplied, suppliers
+from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
 from carbonline.labeling.reports.files import MEDIA_TYPES, Format, file_of
 from carbonline.labeling.reports.subject import subject_of
 from carbonline.models.fields import Key, Name
 from carbonline.models.text import Lang
 from carbonline.service.access import Manager, Viewer
 from carbonline.service.web import AsOf, Db, attachment
-from carbonline.store import plants
 
 router = APIRouter(prefix="/v1")
 
@@ -42,8 +42,7 @@ def report(
     rule: str | None = None,
 ) -> Response:
     """Of the product's latest declaration, or a draft if it has none."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
         subject = subject_of(conn, plant, product, rule=rule, declaration_id=declaration, day=as_of, draft=draft)
     file = file_of(subject, kind, lang or plant.site.language, public=public)
     return Response(file.content, media_type=MEDIA_TYPES[kind], headers=attachment(file.name))
@@ -59,8 +58,7 @@ def export_pact(
     rule: str | None = None,
 ) -> dict[str, Any]:
     """The cradle-to-gate part as a PACT v3 ProductFootprint. The format is WBCSD's; see NOTICE."""
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_transaction(database, token.plant_id) as (conn, plant):
         content = exporting.export(conn, plant, exporting.chosen(conn, plant, product, rule, declaration), token.actor)
     response.headers.update(attachment(f"pact-{content['id']}.json"))
     return content
@@ -86,16 +84,14 @@ def import_pact(
 ) -> suppliers.Taken:
     """Take a supplier's footprint as a primary, dated factor, or learn that it has ended."""
     given = pact.read_footprint(body, wanted)
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_transaction(database, token.plant_id) as (conn, plant):
         return suppliers.take_pact(conn, plant, given, item, token.actor, supplier=supplier, valid_from=valid_from)
 
 
 @router.post("/exchange/links", tags=["exchange"])
 def link_declaration(token: Manager, database: Db, link: Link) -> suppliers.Taken:
     """Use a declaration of this installation as the factor of an item."""
-    with database.transaction() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_transaction(database, token.plant_id) as (conn, plant):
         return suppliers.link(
             conn, plant, link.declaration, link.item, token.actor, supplier=link.supplier, valid_from=link.valid_from
         )
@@ -103,5 +99,5 @@ def link_declaration(token: Manager, database: Db, link: Link) -> suppliers.Take
 
 @router.get("/exchange/suppliers", tags=["exchange"])
 def list_supplier_results(token: Viewer, database: Db) -> list[supplied.Supplied]:
-    with database.snapshot() as conn:
-        return supplied.supplied(conn, plants.get_plant(conn, token.plant_id))
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
+        return supplied.supplied(conn, plant)

@@ -5,14 +5,12 @@ from datetime import UTC, datetime
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.alerts import Finding
 from carbonline.models.meters.outcome import Verdict
-from carbonline.models.text import METER, NotFound, unknown
 from carbonline.service.access import Viewer
 from carbonline.service.web import Db, Limit, Offset
-from carbonline.store import plants
-from carbonline.store import review as stored
-from carbonline.streams.meter_states import meter_states
+from carbonline.streams.meter_states import irregular_readings, meter_states
 from carbonline.streams.review import review
 
 router = APIRouter(prefix="/v1", tags=["data review"])
@@ -46,14 +44,14 @@ class IrregularPage(BaseModel):
 @router.get("/review")
 def review_the_data(token: Viewer, database: Db) -> list[Finding]:
     """Runs the review now, and records nothing. `/v1/findings` has what was last recorded."""
-    with database.snapshot() as conn:
-        return review(conn, plants.get_plant(conn, token.plant_id), datetime.now(UTC))
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
+        return review(conn, plant, datetime.now(UTC))
 
 
 @router.get("/meters")
 def list_meters(token: Viewer, database: Db) -> list[MeterSummary]:
-    with database.snapshot() as conn:
-        states = meter_states(conn, plants.get_plant(conn, token.plant_id), datetime.now(UTC))
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
+        states = meter_states(conn, plant, datetime.now(UTC))
     return [MeterSummary(**state._asdict()) for state in states]
 
 
@@ -62,11 +60,7 @@ def list_irregular_readings(
     token: Viewer, database: Db, meter: str, limit: Limit = 100, offset: Offset = 0
 ) -> IrregularPage:
     """Newest first."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
-        if meter not in plant.meters:
-            raise NotFound(unknown(METER, meter, plant.meters))
-        found = stored.irregular_readings(conn, plant.id, meter, limit=limit, offset=offset)
-        total = stored.count_irregular(conn, plant.id, meter)
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
+        found, total = irregular_readings(conn, plant, meter, limit=limit, offset=offset)
     items = [IrregularReading(**reading._asdict()) for reading in found]
     return IrregularPage(items=items, total=total, limit=limit, offset=offset)

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Query, Response
 
 from carbonline.labeling import selections, sheets
 from carbonline.labeling.footprints import today
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.service.access import Viewer
 from carbonline.service.web import AsOf, Db, Language, attachment
-from carbonline.store import plants
 
 router = APIRouter(prefix="/v1/selection", tags=["exchange"])
 
@@ -20,8 +20,7 @@ def export_selection_as_pact(
     token: Viewer, database: Db, response: Response, name: _Names = None, rule: str | None = None
 ) -> dict[str, Any]:
     """`data` holds PACT v3 ProductFootprints, and `refused` the reasons of each product that has none."""
-    with database.connection() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    plant = current_plant(database, token.plant_id)
     found = selections.pact_of(database, plant, name or [], rule, token.actor)
     response.headers.update(attachment("pact.json"))
     return {"data": found.footprints, "refused": found.refused}
@@ -37,8 +36,7 @@ def export_selection_as_table(
     format: Literal["xlsx", "csv"] = "xlsx",
 ) -> Response:
     """A row for each product: its rolling footprint by stage, beside its declaration."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, token.plant_id)
+    with plant_snapshot(database, token.plant_id) as (conn, plant):
         day = as_of or today(plant)
         sheet = selections.sheet_of(plant, selections.compare(conn, plant, name or [], day), lang)
     content = sheets.csv_bytes(sheet.header, sheet.rows) if format == "csv" else sheets.xlsx_bytes([sheet])

@@ -17,7 +17,7 @@ from carbonline.models.text import NotFound, Refusal, Text, shown
 from carbonline.service.pages import uploading
 from carbonline.service.pages.visit import Managing, Visit
 from carbonline.service.plant_forms import drafts
-from carbonline.service.plant_forms.drafts import Draft, Then
+from carbonline.service.plant_forms.drafts import Then
 from carbonline.service.plant_forms.editing import Reading, Sent, SentForm, form_context, in_force, may_change
 from carbonline.service.plant_forms.filling import ROOT, fields_of, value_of
 from carbonline.service.plant_forms.product_list import whole_range
@@ -26,6 +26,7 @@ from carbonline.service.plant_forms.telling import lines_of, place_name
 from carbonline.service.plant_forms.words import words_of
 from carbonline.service.web import Offset, Word
 from carbonline.store import plants
+from carbonline.streams.plant_drafts import Draft
 
 router = APIRouter(include_in_schema=False)
 BODY_LIMITS = dict.fromkeys(("/settings/edit", "/settings/new"), uploading.MAX_BODY_BYTES)

@@ -9,17 +9,18 @@ from fastapi.responses import Response
 from carbonline.models.plant import parse_plant
 from carbonline.models.plant.differences import differences
 from carbonline.models.text import Refusal, Text
+from carbonline.models.uploads import Upload
 from carbonline.service.pages import uploading
 from carbonline.service.pages.uploading import AsTable, TableStyle, on_disk, received, without_flags
 from carbonline.service.pages.visit import Managing, Visit
 from carbonline.service.plant_forms import drafts, product_list
-from carbonline.service.plant_forms.drafts import Draft, Then
+from carbonline.service.plant_forms.drafts import Then
 from carbonline.service.plant_forms.editing import Sent, SentForm, form_context, in_force
 from carbonline.service.plant_forms.filling import fields_of, value_of
 from carbonline.service.plant_forms.product_sheet import Sheet, first_rows, read_picked
 from carbonline.service.web import Number
-from carbonline.store import uploads
-from carbonline.store.uploads import Upload
+from carbonline.streams.imports.waiting import WaitingFile
+from carbonline.streams.plant_drafts import Draft
 
 router = APIRouter(include_in_schema=False)
 BODY_LIMITS = {"/settings/products": uploading.MAX_BODY_BYTES}
@@ -37,9 +38,8 @@ def choose_list(visit: Managing, then: Then = None) -> Response:
 
 @router.post("/settings/products")
 def keep_list(visit: Managing, file: UploadFile, then: Then = None) -> Response:
-    upload = received(file)
-    with visit.database.connection() as conn:
-        return visit.done(visit.url(f"/settings/products/{uploads.add(conn, visit.plant.id, upload)}", then=then))
+    kept = WaitingFile.keep(visit.database, visit.plant.id, received(file))
+    return visit.done(visit.url(f"/settings/products/{kept.number}", then=then))
 
 
 @router.get("/settings/products/{number}")
@@ -81,8 +81,7 @@ def merge_list(visit: Managing, number: Number, style: AsTable, sent: SentForm, 
 
 
 def _upload(visit: Visit, number: int) -> Upload:
-    with visit.database.connection() as conn:
-        return uploads.get(conn, visit.plant.id, number)
+    return WaitingFile(visit.database, visit.plant.id, number).read()
 
 
 def _page(

@@ -6,20 +6,19 @@ from fastapi import APIRouter, Form, Path, UploadFile
 from fastapi.responses import Response
 
 from carbonline.labeling.labels.artwork import named_pictures
-from carbonline.models.plant.differences import changed, differences
-from carbonline.models.text import NotFound, Refusal, Text
+from carbonline.models.plant.differences import differences
+from carbonline.models.text import NotFound, Text
 from carbonline.service.pages import uploading
 from carbonline.service.pages.visit import Managing, Visit
 from carbonline.service.plant_forms import drafts, files
-from carbonline.service.plant_forms.drafts import Draft
 from carbonline.service.plant_forms.editing import Reading, in_force
 from carbonline.service.plant_forms.telling import readable, told
 from carbonline.service.web import Number, Offset, Word, attachment
-from carbonline.store import artwork, labels, plants, uploads
-from carbonline.streams import plant_edits
-from carbonline.streams.apply import lock_plants
+from carbonline.store import artwork, plants
+from carbonline.streams import plant_drafts
 from carbonline.streams.files import limits
 from carbonline.streams.plant_conflicts import undone_by_file
+from carbonline.streams.plant_drafts import Draft
 
 router = APIRouter(include_in_schema=False)
 BODY_LIMITS = {"/settings/file": limits.PLANT_FILE_BYTES + 2**16}
@@ -28,10 +27,6 @@ Version = Annotated[int, Path(ge=1, lt=2**31)]
 
 _ROWS = 20
 _MOST_CHANGES = 300
-_OLD_ADDRESS = Text(
-    "Labels that are printed already keep the old address. Ask your IT to keep it working.",
-    "已印出的标签仍指向原网址，请让 IT 保持原网址可以访问。",
-)
 _MOVED_ON = Text(
     "The plant was changed meanwhile, so nothing was saved. Look at the effects again.",
     "工厂设置刚被他人修改，本次尚未保存。请重新查看影响后再确认。",
@@ -40,25 +35,16 @@ _MOVED_ON = Text(
 
 @router.get("/settings/review/{number}")
 def review_page(visit: Managing, number: Number) -> Response:
-    proposal, impacts, reasons = None, [], []
     with visit.database.transaction() as conn:
-        draft = drafts.kept(conn, visit.plant.id, number)
-        try:
-            proposal = plant_edits.propose(conn, visit.plant.id, draft.changes, as_admin=visit.may("admin"))
-            impacts = plant_edits.impacts_of(conn, proposal, visit.now)
-        except Refusal as refusal:
-            now = plants.written(conn, visit.plant.id, plants.current_version(conn, visit.plant.id))
-            reasons = [readable(reason, changed(now, draft.changes)) for reason in refusal.reasons]
-        moves = proposal and proposal.plant.site.public_url != proposal.before.site.public_url
-        notes = [*draft.notes, *([_OLD_ADDRESS] if moves and labels.count(conn, visit.plant.id) else [])]
-    changes = proposal.changes if proposal else draft.changes
+        found = plant_drafts.review(conn, visit.plant.id, number, as_admin=visit.may("admin"), now=visit.now)
+    changes = found.proposal.changes if found.proposal else found.draft.changes
     return visit.render(
         "settings_review.html",
-        draft=draft,
-        notes=notes,
-        proposal=proposal,
-        impacts=impacts,
-        reasons=reasons,
+        draft=found.draft,
+        notes=found.notes,
+        proposal=found.proposal,
+        impacts=found.impacts,
+        reasons=[readable(reason, found.refused_content) for reason in found.reasons],
         changes=told(changes[:_MOST_CHANGES]),
         count=len(changes),
     )
@@ -67,13 +53,10 @@ def review_page(visit: Managing, number: Number) -> Response:
 @router.post("/settings/review/{number}")
 def save_reviewed(visit: Managing, number: Number, version: Annotated[int, Form()]) -> Response:
     with visit.database.transaction() as conn:
-        lock_plants(conn)
-        draft = drafts.kept(conn, visit.plant.id, number)
-        if version != plants.current_version(conn, visit.plant.id):
-            return visit.done(visit.here(), _MOVED_ON, warn=True)
-        proposal = plant_edits.propose(conn, visit.plant.id, draft.changes, as_admin=visit.may("admin"))
-        uploads.drop(conn, visit.plant.id, number)
-        return drafts.saved(conn, visit, proposal, draft)
+        draft, applied = plant_drafts.save_reviewed(
+            conn, visit.plant.id, number, reviewed_version=version, as_admin=visit.may("admin"), actor=visit.token.actor
+        )
+    return drafts.saved(visit, draft, applied) if applied else visit.done(visit.here(), _MOVED_ON, warn=True)
 
 
 @router.get("/settings/versions")

@@ -8,7 +8,9 @@ from fastapi import APIRouter, Request
 from fastapi.responses import Response
 from pydantic import ValidationError
 
+from carbonline.labeling.declaration_records import latest_states
 from carbonline.labeling.labels.orders import KINDS
+from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.labeling.station import wording
 from carbonline.labeling.station.setup import MOST_MEMBERS, Setup
 from carbonline.labeling.station.state import RECENT, state_of
@@ -19,7 +21,7 @@ from carbonline.service.access import Labeller, csrf_token
 from carbonline.service.pages import command_card
 from carbonline.service.pages.visit import COOKIE_AGE_S, Printing, Visit
 from carbonline.service.web import Db
-from carbonline.store import declarations, packs, plants
+from carbonline.store import packs
 
 router = APIRouter(include_in_schema=False)
 
@@ -44,9 +46,8 @@ def _setup(plant: Plant, query: Mapping[str, str]) -> Setup:
 def _settings_page(visit: Visit, refusal: Refusal | None = None) -> Response:
     plant = visit.plant
     with visit.database.snapshot() as conn:
-        latest = [one for one in declarations.states(conn, plant.id, latest_only=True) if one.product in plant.products]
+        latest = latest_states(conn, plant)
         unfinished = packs.all_open(conn, plant.id)
-    latest.sort(key=lambda state: (state.product, state.rule != plant.products[state.product].rule))
     # Two stations under one name would fill one pack, so no two browsers are offered the same.
     name = unquote(visit.request.cookies.get(_NAME_COOKIE, "")) or f"S-{secrets.token_hex(2).upper()}"
     return visit.render(
@@ -84,8 +85,7 @@ def station(visit: Printing) -> Response:
 @router.get("/station/state")
 def station_state(request: Request, database: Db, caller: Labeller) -> dict[str, object]:
     """With the CSRF token, which logging in to another plant renews."""
-    with database.snapshot() as conn:
-        plant = plants.get_plant(conn, caller.plant_id)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
         return {**state_of(conn, plant, _setup(plant, request.query_params)), "csrf": csrf_token(request)}
 
 

@@ -6,25 +6,16 @@ from fastapi import APIRouter, Form
 from fastapi.responses import Response
 from pydantic import BaseModel
 
+from carbonline.models.callers import Role
 from carbonline.models.names import visible
 from carbonline.models.people import ROLE_NAMES, checked_name
-from carbonline.models.text import NotFound, Refusal, Text
+from carbonline.models.text import Refusal, Text
+from carbonline.service.accounts import tokens
 from carbonline.service.pages.visit import Administering, Visit
 from carbonline.service.web import Number
-from carbonline.store import tokens
-from carbonline.store.tokens import Role
+from carbonline.store.tokens import all_tokens
 
 router = APIRouter(include_in_schema=False)
-
-_ONLY_INGEST = Text(
-    "Only a token for sending data has a source. Leave the source empty, or choose that role.",
-    "只有“数据上报”令牌可以限定来源。请将来源留空，或改选该角色。",
-)
-_OWN = Text(
-    "You are logged in with this token. Log in another way to revoke it.",
-    "您正以该令牌登录。请换一种方式登录后再吊销。",
-)
-_GONE = Text("This token is revoked already. Reload the page.", "该令牌已被吊销。请刷新页面。")
 
 
 class NewToken(BaseModel):
@@ -42,10 +33,10 @@ def tokens_page(visit: Administering, role: Role = "ingest") -> Response:
 def create(visit: Administering, new: Annotated[NewToken, Form()]) -> Response:
     try:
         name, source = checked_name(new.name), checked_name(new.source) if visible(new.source) else None
-        if source and new.role != "ingest":
-            raise Refusal(_ONLY_INGEST)
         with visit.database.transaction() as conn:
-            secret = tokens.create(conn, visit.plant.id, name, new.role, visit.token.actor, source)
+            secret = tokens.create(
+                conn, visit.plant.id, name=name, role=new.role, source=source, actor=visit.token.actor
+            )
     except Refusal as refusal:
         return _page(visit, 409, reasons=refusal.reasons, typed=new)
     return _page(visit, made={"name": name, "role": new.role, "secret": secret})
@@ -55,17 +46,13 @@ def create(visit: Administering, new: Annotated[NewToken, Form()]) -> Response:
 def revoke(visit: Administering, number: Number) -> Response:
     """By number, as a stale page could otherwise revoke a newer token of the same name."""
     with visit.database.transaction() as conn:
-        token = next((one for one in tokens.all_tokens(conn, visit.plant.id) if one.id == number), None)
-        if token is None or token.revoked_at:
-            raise NotFound(_GONE)
-        if token.actor == visit.token.actor:
-            raise Refusal(_OWN)
+        token = tokens.active(conn, visit.plant.id, number)
         tokens.revoke(conn, visit.plant.id, token.name, visit.token.actor)
     return visit.done(visit.url("/tokens"), Text(f"Revoked {token.name}.", f"已吊销令牌 {token.name}。"))
 
 
 def _page(visit: Visit, status: int = 200, **told: Any) -> Response:
     with visit.database.connection() as conn:
-        found = sorted(tokens.all_tokens(conn, visit.plant.id), key=lambda one: (bool(one.revoked_at), -one.id))
+        found = sorted(all_tokens(conn, visit.plant.id), key=lambda one: (bool(one.revoked_at), -one.id))
     context = {"tokens": found, "roles": get_args(Role), "role_names": ROLE_NAMES}
     return visit.render("tokens.html", status, **{**context, "reasons": (), "typed": NewToken(), "made": None, **told})

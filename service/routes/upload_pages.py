@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Form, UploadFile
 from fastapi.responses import Response
 
+from carbonline.labeling.factor_changes import listed
 from carbonline.labeling.sheets import XLSX_TYPE
 from carbonline.labeling.unpriced import unpriced
 from carbonline.models.rules import get_rule
@@ -12,13 +13,11 @@ from carbonline.models.text import Refusal, Text
 from carbonline.service.mapping_forms.saving import lasting_answers, remember_answers
 from carbonline.service.mapping_forms.waiting import Waiting
 from carbonline.service.pages import uploading
-from carbonline.service.pages.factors import changes_of, impacts_of, listed
 from carbonline.service.pages.uploading import AsEvents, AsMapped, factors_in, on_disk, received
 from carbonline.service.pages.visit import Managing, Viewing
 from carbonline.service.starter.workbooks import data_workbook, factor_workbook
 from carbonline.service.web import Number, Offset, Word, attachment
-from carbonline.store import factors
-from carbonline.streams.factor_doubts import doubts_of
+from carbonline.streams import factor_loading
 from carbonline.streams.files.importing import import_file, preview_file
 from carbonline.streams.files.questions import Question
 
@@ -112,9 +111,7 @@ def preview_factors(visit: Managing, number: Number, style: AsMapped) -> Respons
     except Refusal as refusal:
         return visit.render("factors_preview.html", **waiting.previewing(refusal), table=None)
     with visit.database.snapshot() as conn:
-        changes = changes_of(conn, visit.plant, table.factors)
-        impacts = impacts_of(conn, visit.plant, changes, visit.now)
-        doubts = doubts_of(visit.plant, table.factors, factors.all_factors(conn, visit.plant.id))
+        changes, impacts, doubts = factor_loading.preview_factors(conn, visit.plant, table.factors, visit.now)
     context: dict[str, Any] = waiting.previewing() | {"table": table, "changes": changes, "impacts": impacts}
     return visit.render("factors_preview.html", **context, doubts=doubts, rows=_ROWS)
 
@@ -124,9 +121,11 @@ def load_factors(visit: Managing, number: Number, style: AsMapped, checked: _Tic
     waiting = Waiting(visit, "factors", number, style)
     table = factors_in(waiting.upload, style, waiting.mapping)
     with visit.database.transaction() as conn:
-        if not checked and doubts_of(visit.plant, table.factors, factors.all_factors(conn, visit.plant.id)):
-            return visit.done(waiting.url())
-        count = factors.add(conn, visit.plant.id, table.factors, visit.token.actor)
+        count, _, is_stored = factor_loading.load_factors(
+            conn, visit.plant, table.factors, visit.token.actor, despite_doubts=checked
+        )
+    if not is_stored:
+        return visit.done(waiting.url())
     return waiting.finish(
         "/factors", Text(f"Loaded. New factor versions: {count}.", f"已加载，新增 {count} 个因子版本。")
     )

@@ -8,13 +8,13 @@ from fastapi import APIRouter, Query, UploadFile
 from fastapi.encoders import jsonable_encoder
 from fastapi.responses import JSONResponse
 
+from carbonline.labeling.factor_changes import listed
+from carbonline.labeling.plant_scope import current_plant, plant_snapshot
 from carbonline.models.plant.mappings import saved_mapping
 from carbonline.service.access import Manager, Viewer
-from carbonline.service.pages.factors import changes_of, impacts_of, listed
 from carbonline.service.pages.uploading import MAX_BODY_BYTES, AsEvents, AsMapped, factors_in, on_disk, received
 from carbonline.service.web import Db, Limit, Offset, Word, page_of
-from carbonline.store import factors, plants
-from carbonline.streams.factor_doubts import doubts_of
+from carbonline.streams import factor_loading
 from carbonline.streams.files.importing import import_file
 from carbonline.streams.files.questions import Question
 from carbonline.streams.imports.wording import described
@@ -50,8 +50,8 @@ def list_factors(
     database: Db, caller: Viewer, q: Word = None, limit: Limit = 100, offset: Offset = 0
 ) -> dict[str, Any]:
     """By item, without the versions that were corrected later. `q` searches items and their names."""
-    with database.snapshot() as conn:
-        found = listed(conn, plants.get_plant(conn, caller.plant_id), q)
+    with plant_snapshot(database, caller.plant_id) as (conn, plant):
+        found = listed(conn, plant, q)
     return page_of([{"version": n, **factor.model_dump(mode="json")} for n, factor in found], limit, offset)
 
 
@@ -63,18 +63,14 @@ def load_factors(
 
     `doubts` are the factors that are ten times off their last version or the library. They are loaded all the same.
     """
-    with database.snapshot() as conn:
-        plant, known = plants.get_plant(conn, caller.plant_id), factors.all_factors(conn, caller.plant_id)
+    plant = current_plant(database, caller.plant_id)
     table, notes = factors_in(received(file), style, saved_mapping(plant.mappings, style.mapping, "factors"))
-    doubts = [{"item": doubt.factor.item, "text": doubt.text} for doubt in doubts_of(plant, table, known)]
-    said = {"rows": len(table), "notes": notes, "doubts": doubts, "preview": preview}
-    if not preview:
+    said: dict[str, Any] = {"rows": len(table), "notes": notes, "preview": preview}
+    if preview:
+        with database.snapshot() as conn:
+            changes, impacts, doubts = factor_loading.preview_factors(conn, plant, table, datetime.now(UTC))
+        said |= {"new_factors": len(changes), "declarations": impacts}
+    else:
         with database.transaction() as conn:
-            return {**said, "new_factors": factors.add(conn, caller.plant_id, table, caller.actor)}
-    with database.snapshot() as conn:
-        changes = changes_of(conn, plant, table)
-        return {
-            **said,
-            "new_factors": len(changes),
-            "declarations": impacts_of(conn, plant, changes, datetime.now(UTC)),
-        }
+            said["new_factors"], doubts, _ = factor_loading.load_factors(conn, plant, table, caller.actor)
+    return said | {"doubts": [{"item": doubt.factor.item, "text": doubt.text} for doubt in doubts]}

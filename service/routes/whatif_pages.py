@@ -5,6 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from carbonline.labeling import analysis
+from carbonline.labeling.factor_changes import versions
 from carbonline.labeling.footprints import footprint_of
 from carbonline.models.analysis import changes
 from carbonline.models.analysis.hotspots import hot_spots
@@ -12,7 +13,6 @@ from carbonline.models.footprint.renewables import grids
 from carbonline.models.text import Refusal, Text, shown
 from carbonline.service.pages.subject import subject_of
 from carbonline.service.pages.visit import Viewing
-from carbonline.store import factors
 
 router = APIRouter(include_in_schema=False)
 
@@ -59,7 +59,7 @@ def what_if_page(visit: Viewing, product: str, rule: str | None = None) -> Respo
     with visit.database.snapshot() as conn:
         subject = subject_of(conn, visit, product, rule)
         now = footprint_of(conn, plant, product, rule=subject.rule.id)
-        known = sorted({factor.supplier for factor in factors.all_factors(conn, plant.id) if factor.supplier})
+        known = sorted({one.factor.supplier for one in versions(conn, plant.id) if one.factor.supplier})
         try:
             if "ask" in form:
                 outcome = analysis.suppose(conn, plant, product, _changes(form), rule=subject.rule.id)

@@ -1,7 +1,7 @@
 import pytest
 from argon2 import PasswordHasher
 
-from carbonline.service import passwords
+from carbonline.service.accounts import passwords
 from carbonline.service.app import create_app
 from tests.support.plants import PLANT, set_up
 

@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from argon2 import PasswordHasher
 
-from carbonline.service import passwords
 from carbonline.service.access import login_link
+from carbonline.service.accounts import passwords
 from carbonline.store import accounts, audit, tokens
 from tests.support.people import PASSWORD, Browser, person
 

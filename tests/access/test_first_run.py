@@ -4,9 +4,10 @@ import time
 
 import pytest
 
-from carbonline.service import first_run, serving
+from carbonline.service import serving
 from carbonline.service.access import login_link
-from carbonline.service.first_run import setup_link
+from carbonline.service.accounts import first_run
+from carbonline.service.accounts.first_run import setup_link
 from carbonline.store import accounts, audit, tokens
 from tests.support.people import PASSWORD, Browser
 from tests.support.plants import set_up

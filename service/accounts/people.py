@@ -1,13 +1,14 @@
-"""What an admin does with accounts, on the page or by command."""
+"""Accounts and their roles, as a page or a command lists and changes them."""
 
 from collections.abc import Collection
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from carbonline.models.callers import Account, PersonRole
 from carbonline.models.people import NEEDS_GROUP_ADMIN, checked_login, checked_name
+from carbonline.models.plant import Plant
 from carbonline.models.text import NotFound, Refusal, Text, shown
-from carbonline.store import accounts, audit, failed_logins, password_links, sessions
-from carbonline.store.accounts import Account, PersonRole
+from carbonline.store import accounts, audit, failed_logins, password_links, plants, sessions
 from carbonline.store.database import Connection, lock
 
 INVITATION_LASTS = timedelta(days=7)
@@ -36,17 +37,42 @@ class Authority(NamedTuple):
         return self.plants is None or (not account.is_group_admin and set(roles) <= set(self.plants))
 
 
+class AccountRoles(NamedTuple):
+    account: Account
+    roles: dict[str, PersonRole]  # by plant
+    link_open_until: datetime | None  # of an invitation or a reset
+
+
+def everyone(conn: Connection) -> list[AccountRoles]:
+    links = password_links.open_until(conn)
+    return [AccountRoles(one, accounts.roles(conn, one), links.get(one.id)) for one in accounts.all_accounts(conn)]
+
+
+def plants_of(conn: Connection, account: Account) -> list[tuple[Plant, PersonRole]]:
+    known = plants.all_plants(conn)
+    return [(known[plant_id], role) for plant_id, role in accounts.roles(conn, account).items()]
+
+
+def rename(conn: Connection, account: Account, name: str) -> None:
+    """A person's own act."""
+    if (name := checked_name(name)) != account.name:
+        accounts.rename(conn, account, name)
+        accounts.record(conn, account, account.actor, "account.renamed", {"name": name})
+
+
 def link_to(address: str, secret: str) -> str:
     return f"{address}/password/{secret}"
 
 
-def invite(conn: Connection, by: Authority, *, login: str, name: str, plant_id: str, role: PersonRole) -> str:
-    """Returns the secret of the link."""
+def invite(
+    conn: Connection, by: Authority, *, login: str, name: str, plant_id: str, role: PersonRole
+) -> tuple[Account, str]:
+    """Returns the new account, and the secret of its link."""
     account = accounts.create(conn, checked_login(login), checked_name(name))
     accounts.set_role(conn, account, plant_id, role)
     secret = password_links.make(conn, account, INVITATION_LASTS)
     audit.record(conn, plant_id, by.actor, "account.invited", account.login, {"name": account.name, "role": role})
-    return secret
+    return account, secret
 
 
 def invite_group_admin(conn: Connection, by: Authority, *, login: str, name: str) -> str:

@@ -1,13 +1,13 @@
-"""Logging in, and choosing a password. Each of these returns the secret of a new session."""
+"""Logging in and out, and choosing a password. Whatever lets a person in returns the secret of a new session."""
 
 from math import ceil
 from typing import NamedTuple
 
+from carbonline.models.callers import Account
 from carbonline.models.people import check_password, is_login, login_of
 from carbonline.models.text import Refusal, Text
-from carbonline.service import passwords
+from carbonline.service.accounts import passwords
 from carbonline.store import accounts, audit, failed_logins, password_links, sessions, tokens
-from carbonline.store.accounts import Account
 from carbonline.store.database import Connection, Database
 
 _WRONG = Text(
@@ -65,6 +65,11 @@ def log_in_by_tokens(database: Database, secrets: list[str], browser: Browser) -
         for token in sorted(set(found), key=lambda token: token.plant_id):
             audit.record(conn, token.plant_id, token.actor, "login.succeeded", token.name, {"address": browser.address})
     return session
+
+
+def log_out(database: Database, session: str) -> None:
+    with database.connection() as conn:
+        sessions.end(conn, session)
 
 
 def use_link(database: Database, secret: str, password: str, again: str, browser: Browser) -> str:

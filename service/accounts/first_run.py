@@ -6,7 +6,7 @@ import time
 
 from carbonline.models.people import check_password, checked_login, checked_name
 from carbonline.models.text import Refusal, Text
-from carbonline.service import logins, passwords
+from carbonline.service.accounts import logins, passwords
 from carbonline.store import accounts
 from carbonline.store.database import Connection, Database, lock
 
