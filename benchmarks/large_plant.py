@@ -15,14 +15,16 @@ from benchmarks import declared_plant, frame, labels
 from benchmarks.frame import Row, sized
 from carbonline.labeling import declaring_many
 from carbonline.labeling.footprints import footprint_of, today
+from carbonline.labeling.labels import publishing
 from carbonline.labeling.labels.issuing import issue
 from carbonline.labeling.labels.orders import Order
-from carbonline.store import factors, tokens
+from carbonline.store import factors, review, tokens
 from carbonline.streams.monitor import Refresher
 from tests.support.plants import factor
 
 FEW, MANY, RUNS = 200, 2000, 15
 ITEMS = declared_plant.materials(30)
+ONCE = True
 MOST_TIMES, MOST_S = 1.5, 30
 _BETWEEN_LABELS_S, _LONGEST_WAIT_S = 0.5, 600
 _numbers = count()
@@ -89,7 +91,10 @@ def _one_product(plants):
 def _recheck(database, plant):
     Refresher(database).step()
     with database.transaction() as conn:
-        conn.execute("DELETE FROM due_checks")  # as if the monitor had caught up
+        # As in a plant that has been running: nothing waits to be checked, signed or reviewed.
+        conn.execute("DELETE FROM due_checks")
+        publishing.sign_new(conn, plant.id, "benchmark")
+        review.take_turn(conn, plant.id, "review/ledger", timedelta())
         token = tokens.create(conn, plant.id, "benchmark", "print", "benchmark")
     with (
         tempfile.TemporaryDirectory(prefix="carbonline-") as home,

@@ -18,8 +18,8 @@ from carbonline.store.database import Connection, Statements, scalar
 from carbonline.store.recent import Recent
 
 _SQL = Statements("declarations")
-# Counted in the lines of their results, of which each takes about a kilobyte.
-_parsed: Recent[Declaration] = Recent(30_000)
+# Counted in the lines of their results, of which each takes about 500 bytes.
+_parsed: Recent[Declaration] = Recent(100_000)
 
 
 class State(NamedTuple):

@@ -1,6 +1,5 @@
 """Splitting what is booked on a process over the output of each calendar month."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -86,6 +85,7 @@ class Pool:
                 self.lacking[name] = lacking
         self.memo: dict[Hashable, Any] = {}  # whatever else follows from its output and the plant alone
         self._by_basis = _Sums(self.weights, partial(_on_basis, zeros, self.weights, self.pieces, self.lacking))
+        self._listing: dict[Input, list[str]] = {}
         self._by_bills: dict[Input, _Sums] = {}
 
     def __contains__(self, product: str) -> bool:
@@ -99,14 +99,12 @@ class Pool:
     def all_weight(self) -> Days:
         return sum(self.weights.values(), self._days.zeros())
 
-    @cached_property
-    def listed(self) -> dict[Input, list[str]]:
-        """What the bills of its output list, with whose bills they are."""
-        makers = defaultdict(list)
-        for maker in self.pieces:
-            for key in self._days.plant.bills.of(maker):
-                makers[key].append(maker)
-        return dict(makers)
+    def listing(self, key: Input) -> list[str]:
+        """The makers of its output whose bills list an input."""
+        if key not in self._listing:
+            bill_of = self._days.plant.bills.of
+            self._listing[key] = [maker for maker in self.pieces if key in bill_of(maker)]
+        return self._listing[key]
 
     def weighed(self, product: str, edges: Indices, key: Input | None = None) -> tuple[Days, Days]:
         """A product's weight and that of all, in each month: on the basis, or in what the bills call for of `key`."""
@@ -115,8 +113,8 @@ class Pool:
 
     def _called_for(self, key: Input) -> _Sums:
         if key not in self._by_bills:
-            unit = self._days.plant.bills.of(self.listed[key][0])[key][0].line.base_unit
-            self._by_bills[key] = _Sums(self.listed[key], partial(_on_bill, self._days, self.pieces, key, unit))
+            unit = self._days.plant.bills.of(self.listing(key)[0])[key][0].line.base_unit
+            self._by_bills[key] = _Sums(self.listing(key), partial(_on_bill, self._days, self.pieces, key, unit))
         return self._by_bills[key]
 
     def shares(self, product: str, edges: Indices, key: Input | None = None, *, unchecked: bool = False) -> Shares:
@@ -129,7 +127,7 @@ class Pool:
         share, unsure, has_output = _split(sums)
         whole_share, whole_unsure, any_output = _split(sums.sum(axis=-1, keepdims=True))
         share, unsure = np.where(has_output, share, whole_share), np.where(has_output, unsure, whole_unsure)
-        if key is None or key not in self.listed:
+        if key is None or not self.listing(key):
             return Shares(share, unsure, 1 - any_output[:, 0])
         called_for = self._called_for(key)
         own, every = called_for.of(product, edges)[0 if unchecked else 1], called_for.total(edges)[0]

@@ -142,7 +142,7 @@ class Inventory:
         account = stream.account
         is_load = account.flow in ("inbound", "internal")
         key = self.books.plant.bills.key(*(("material", account.via) if is_load else (account.flow, stream.item)))
-        return Split(key, is_load and not stream.calculated) if key in self.pools[process].listed else Split()
+        return Split(key, is_load and not stream.calculated) if self.pools[process].listing(key) else Split()
 
     def shares(self, process: str, stream: Stream, edges: Indices) -> Shares:
         key, unchecked = self.split_of(process, stream)

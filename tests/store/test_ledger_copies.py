@@ -132,16 +132,16 @@ def test_a_lines_products_share_its_pool_until_its_output_changes(database, plan
 
 
 def test_an_answer_is_remembered_until_one_of_its_days_changes(database, plant):
-    readings = iter(range(9))
+    readings = iter("abcd")
     with database.connection() as conn:
 
         def answer():
             return stamps.remembered(conn, "main", JANUARY, "example", lambda: next(readings))
 
         post(conn, ((JANUARY.end + timedelta(1), *power(1)[1:]), 1))
-        assert [answer(), answer()] == [0, 0]
+        assert [answer(), answer()] == ["a", "a"]
         post(conn, (power(31), 1))
-        assert [answer(), answer()] == [1, 1]
+        assert [answer(), answer()] == ["b", "b"]
 
 
 def test_what_was_used_longest_ago_gives_way():
