@@ -104,9 +104,10 @@ class Books:
 
     @cached_property
     def first_months(self) -> FirstMonths:
+        """From when bookings count in place of a bill. A return alone does not show that use is booked."""
         if self.booked_from is not None:
             return self.booked_from
-        booked = (((a.owner_kind, a.owner, a.flow, a.item), np.flatnonzero(days)) for a, days in self.rows.items())
+        booked = (((a.owner_kind, a.owner, a.flow, a.item), np.flatnonzero(days > 0)) for a, days in self.rows.items())
         return earliest(self.plant, ((what, self.day(int(days[0]))) for what, days in booked if days.size))
 
     def first_booked(self, kind: OwnerKind, owner: str, key: Input) -> int:

@@ -14,6 +14,8 @@ Flags = NDArray[np.bool_]
 OUTSIZED = 20
 # A booking may make up for a gap that ended this long before it.
 CATCH_UP_DAYS = 62
+# A month's output is usually booked within so many days.
+OUTPUT_DUE_DAYS = 45
 # A return is shared out over so much of the bookings before it that none loses more than a third.
 _RETURN_SHARED_OVER = 3
 _MOST_MISTAKES = 3
@@ -24,6 +26,7 @@ _IDLE_BETWEEN_RUNS = 0.25
 class Bookings:
     amounts: Days  # net of returns
     output: Days
+    overdue_output: Days  # of other products on the line
     flow: str
     month_edges: Indices  # the first days of months, from before the first day to after the last
     reference_days: int
@@ -113,6 +116,21 @@ def net_of_returns(rows: Days, weights: Days | None = None) -> Days:
         rows[:, day] = 0
         totals = weights @ rows
     return rows
+
+
+def outsized_returns(amounts: Days, reference: slice, *, times: float = OUTSIZED) -> Flags:
+    """Later days that take back far more than any day brought, and so undo no one booking."""
+    largest_before = np.maximum.accumulate(amounts)
+    found: Flags = (-amounts > times * max(amounts[reference].max(initial=0), 0)) & (-amounts > largest_before)
+    found[reference] = False
+    return found & bool((amounts[reference] > 0).any())
+
+
+def with_usual_amount(rows: Days, amounts: Days, doubted: Flags) -> Days:
+    """The rows, scaled on the doubted days so that their amounts are those of a usual day."""
+    if not (doubted := doubted & (amounts != 0)).any():
+        return rows
+    return rows * np.where(doubted, lower_median(amounts[amounts > 0]) / np.where(doubted, amounts, 1), 1)
 
 
 def _undone(earlier: Days, returned: float) -> Indices:

@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from carbonline.models.footprint.books import Days, ratio, running
-from carbonline.models.matching.bookings import CATCH_UP_DAYS, OUTSIZED, Bookings, Flags, count_before, lower_median
+from carbonline.models.matching.bookings import (
+    CATCH_UP_DAYS,
+    OUTPUT_DUE_DAYS,
+    OUTSIZED,
+    Bookings,
+    Flags,
+    count_before,
+    lower_median,
+)
 from carbonline.models.matching.habits import MARGIN_SWINGS, UNUSUAL, Pattern
 from carbonline.models.matching.lots import AHEAD, SAME_DAY, Lots, lots_of
 
@@ -22,6 +30,7 @@ _SHORT_OF_OUTPUT = 1.3
 _BASE_LOAD = 0.5
 _GRACE_DAYS = 14
 _FEW_BOOKINGS = 3
+_NOTABLE_OVERDUE = 0.2
 
 
 class State(IntEnum):
@@ -72,9 +81,14 @@ class _Stretch:
         output = np.diff(running(covered)[lots.output_edges])
         unheard, mistyped = (self._touched(lots, days) for days in (self.bookings.unheard, self.bookings.mistyped))
         is_confirmed = self._booked_on(lots, self.bookings.confirmed)
-        lacks_output = self._lacks_output(lots, output) & ~self._touched(lots, self.bookings.output_confirmed)
-        aside = (mistyped | lacks_output | self._is_out_of_line(lots, output)) & ~is_confirmed & ~unheard
-        self._count(lots, covered, output, ~aside & ~unheard)
+        is_unexplained = ~self._touched(lots, self.bookings.output_confirmed)
+        short = self._fits_overdue_output(lots, output) & is_unexplained & ~is_confirmed & ~unheard & ~mistyped
+        waits = short & (lots.output_edges[1:] > len(covered) - OUTPUT_DUE_DAYS)
+        lacks_output = short | (self._lacks_output(lots, output) & is_unexplained)
+        aside = (mistyped | lacks_output | self._is_out_of_line(lots, output)) & ~is_confirmed & ~unheard & ~waits
+        self._count(lots, covered, output, ~aside & ~unheard & ~waits)
+        for lot in np.flatnonzero(waits).tolist():
+            self._mark(lots.output_days(lot), State.AWAITED, where=covered > 0)
         for lot in np.flatnonzero(aside).tolist():
             self._mark(lots.output_days(lot), State.SET_ASIDE, where=covered > 0)
             self._set_aside(lots.booking_days(lot), lacks_output=bool(lacks_output[lot] and not mistyped[lot]))
@@ -204,6 +218,13 @@ class _Stretch:
             most = np.maximum(most, level * (1.2 * expected + _SHORT_OF_OUTPUT * base_load * idle_days))
         suspects = (idle_days > 0) & (lots.amounts > np.maximum(most, expected + self.timing))
         return self._stands_alone(lots, lots.amounts - expected, suspects)
+
+    def _fits_overdue_output(self, lots: Lots, output: Days) -> Flags:
+        """A line went on using about as much as if another product's overdue output had been made."""
+        overdue = np.diff(running(self.bookings.overdue_output)[lots.output_edges])
+        implied = ratio(lots.amounts, np.array(self.pattern.rate)) - output
+        fits: Flags = (overdue > _NOTABLE_OVERDUE * output) & (implied > overdue / 2)
+        return fits & (implied < _SHORT_OF_OUTPUT * (output + overdue) - output)
 
     def _is_out_of_line(self, lots: Lots, output: Days) -> Flags:
         """One lot far from the declared rate and from the lots beside it is no proof of a change. Two in a row are."""

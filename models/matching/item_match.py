@@ -6,7 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from carbonline.models.footprint.books import Days, Indices, ratio, running
-from carbonline.models.matching.bookings import OUTSIZED, Bookings, Flags, lower_median, outsized
+from carbonline.models.matching.bookings import (
+    OUTSIZED,
+    Bookings,
+    Flags,
+    lower_median,
+    outsized,
+    outsized_returns,
+    with_usual_amount,
+)
 from carbonline.models.matching.counts import take_counts
 from carbonline.models.matching.coverage import Coverage, State, cover
 from carbonline.models.matching.habits import (
@@ -95,12 +103,12 @@ def _bookings(item: BookedItem, scope: Scope, doubted_output: Flags, largest_kgc
             mistyped &= amounts > OUTSIZED * lower_median(ratio(amounts, item.output)[item.output > 0]) * item.output
     else:
         mistyped = (np.abs(item.prices @ rows) > OUTSIZED * largest_kgco2e) & (largest_kgco2e > 0)
-    mistyped &= ~item.confirmed
-    if mistyped.any():
-        rows = rows * np.where(mistyped, ratio(np.array(lower_median(amounts[amounts > 0])), amounts), 1)
+    mistyped = (mistyped | outsized_returns(amounts, scope.reference_cut)) & ~item.confirmed
+    rows = with_usual_amount(rows, amounts, mistyped)
     bookings = Bookings(
         amounts=rows.sum(axis=0),
         output=item.output,
+        overdue_output=item.overdue_output,
         flow=key.flow,
         month_edges=scope.month_edges,
         reference_days=scope.reference.length,
@@ -126,8 +134,12 @@ def _start_of_use(bookings: Bookings, later: slice) -> int:
     days = bookings.booking_days(later)
     if not days.size:
         return int(later.start)
-    lead = int(lower_median(np.diff(days))) - 1 if days.size > 1 else 0
-    return int(max(days[0] - lead, later.start))
+    between = int(lower_median(np.diff(days))) if days.size > 1 else 1
+    start, month_start = days[0] + 1 - between, bookings.month_edges[bookings.month_edges <= days[0]][-1]
+    # A lone booking, or the first of those at a month's end, may be for all of its month.
+    if days.size == 1 or between >= _A_MONTH_DAYS:
+        start = min(start, month_start)
+    return int(max(start, later.start))
 
 
 def _learn(bookings: Bookings, rows: Days, days: slice, *, around_trend: bool) -> tuple[Pattern, Days]:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carbonline.models.footprint.books import Account, Books, Days
+from carbonline.models.footprint.books import Account, Books, Days, ratio
 from carbonline.models.footprint.expected import expected_use
 from carbonline.models.footprint.inventory import Inventory, Stream
 from carbonline.models.footprint.renewables import grids, is_power
 from carbonline.models.footprint.stock import COUNTED, IMPOSSIBLE, as_received, on_hand, output_of
 from carbonline.models.ledger import TRANSPORT, OwnerKind
-from carbonline.models.matching.bookings import Flags, net_of_returns
+from carbonline.models.matching.bookings import Flags, net_of_returns, outsized_returns
+from carbonline.models.matching.line_output import by_month, output_of_line
 from carbonline.models.matching.scope import OUTPUT, Scope
 from carbonline.models.pricing import Prices
 from carbonline.models.rules.groups import material_group
@@ -53,6 +54,8 @@ class BookedItem:
     booked: Days  # as the footprint counts it, after stock counts
     received: Days  # before stock counts, and net of returns
     output: Days  # that it is expected for; in the item's own unit where a bill gives the rate
+    overdue_output: Days  # that other products on its line usually have, and that has not come
+    part_of_month: Days | None  # where `output` was spread: each day's share of its month's output as booked
     prices: Days  # kgCO2e a unit, for each account; zero without a factor
     group: str | None
     confirmed: Flags
@@ -152,12 +155,22 @@ def _booked_item(
     received = (
         np.array([books.rows.get(as_received(a), books.rows[a])[cut] for a in accounts]) if is_counted else booked
     )
-    returned, received = received.sum(axis=0) < 0, net_of_returns(received)
+    confirmed = scope.confirmed(*key[:2], *_names(key, accounts))
+    # A doubtful return stays on its own day, where it is set aside.
+    stays = outsized_returns(received.sum(axis=0), scope.reference_cut) & ~confirmed
+    returned = (received.sum(axis=0) < 0) & ~stays
+    received = np.where(stays, received, net_of_returns(received * ~stays)) if stays.any() else net_of_returns(received)
     is_booked = received.sum(axis=0) > 0
     on_bill = None if key.flow in TRANSPORT else expected_use(books, *key[:2], key.item, key.unit, key.flow)
     on_bill = np.maximum(on_bill[cut], 0) if on_bill is not None and on_bill[cut].any() else None
     output = _output_for(books, key, first[0], on_bill, is_booked, scope)
-    confirmed = scope.confirmed(*key[:2], *_names(key, accounts))
+    overdue_output, part_of_month = np.zeros(len(output)), None
+    if first[0].process and len((pool := first[0].inventory.pools[first[0].process]).pieces) > 1:
+        line = output_of_line(books, pool, received.sum(axis=0), scope)
+        if line.is_spread:
+            a_month = by_month(output, scope)
+            output, part_of_month = line.made * ratio(a_month, by_month(line.made, scope)), ratio(output, a_month)
+        overdue_output = output * ratio(line.overdue, line.made)
     for entry in first[0].inventory.product.not_used:
         is_named = entry.item and books.plant.own_name(entry.item) == (key.item or key.via)
         if is_named or (entry.group and material_group(group) == entry.group):
@@ -175,6 +188,8 @@ def _booked_item(
         booked=booked,
         received=received,
         output=output,
+        overdue_output=overdue_output,
+        part_of_month=part_of_month,
         prices=prices,
         group=material_group(group),
         confirmed=confirmed,

@@ -19,10 +19,11 @@ from carbonline.models.matching.coverage import State
 from carbonline.models.matching.habits import MARGIN_SWINGS
 from carbonline.models.matching.item_match import ItemMatch, match_item
 from carbonline.models.matching.items import BookedItem, User, booked_items, unit_price
+from carbonline.models.matching.line_output import with_booked_output
 from carbonline.models.matching.output import checked_output
 from carbonline.models.matching.partial_output import booked_in_part
 from carbonline.models.matching.scope import Scope
-from carbonline.models.matching.substitutes import assumed_shares
+from carbonline.models.matching.substitutes import assumed_shares, moved_shares
 from carbonline.models.periods import Period
 from carbonline.models.pricing import Prices
 from carbonline.models.rules import Rule
@@ -53,6 +54,11 @@ class Matching:
             matches = self._match_owner(items)
             self.matches += matches
             self.assumed |= zip(matches, assumed_shares(matches, scope), strict=True)
+        if len(by_owner) > 1:
+            self.assumed = {
+                match: moved_shares(match, share, self.matches, scope, self.stake)
+                for match, share in self.assumed.items()
+            }
 
     def _parts(self) -> tuple[dict[str, float], dict[str, float]]:
         """For each maker, its output in one functional unit. For each part, the kgCO2e of one."""
@@ -110,11 +116,17 @@ class Matching:
             last = np.flatnonzero(match.item.received.any(axis=0))[-1:].sum() + _NEW_ITEM_LASTS_DAYS
             may_go_on = match.uncovered * (np.arange(len(match.uncovered)) <= last)
             more[match] = match.coverage.used + np.outer(match.rates, may_go_on)
+        # A line's bookings may lack their output only because production events have stopped naming the line.
+        for match in (match for match in self.matches if match.item.key.owner_kind == "process"):
+            if (unshared := match.coverage.lacks_output & (match.item.output == 0)).any():
+                more[match] = more.get(match, self.used(match)) + match.item.received * unshared
         return self._with({match: self.used(match) for match in self.matches} | more) if more else self.books
 
     def _with(self, used: dict[ItemMatch, Days]) -> Books:
         rows: Rows = {}
         for match, amounts in used.items():
+            if (part := match.item.part_of_month) is not None:
+                amounts = np.array([with_booked_output(days, part, self.scope) for days in amounts])
             if not np.array_equal(amounts, match.item.booked):
                 for account, days in zip(match.item.accounts, amounts, strict=True):
                     rows[account] = self._books.rows[account].copy()

@@ -12,7 +12,7 @@ from carbonline.models.footprint import Books
 from carbonline.models.footprint.books import Days
 from carbonline.models.footprint.inventory import Inventory
 from carbonline.models.ledger import TRANSPORT, OwnerKind
-from carbonline.models.matching.bookings import Flags, spacing
+from carbonline.models.matching.bookings import OUTPUT_DUE_DAYS, Flags, spacing
 from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.matching.coverage import State
 from carbonline.models.matching.doubted import output_key
@@ -31,7 +31,6 @@ CellState = Literal["measured", "calculated", "awaited", "missing", "set_aside",
 
 _STATES: tuple[CellState, ...] = ("none", "measured", "calculated", "awaited", "missing", "set_aside")
 # Output is awaited for this long, and missing afterwards.
-_OUTPUT_DUE_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -145,7 +144,7 @@ def _output_row(books: Books, matching: Matching, inventory: Inventory) -> Row:
     state, aside = State.MEASURED * (booked != 0), matching.output_aside.get(maker, scope.flags(()))
     own = [match for match in matching.matches if match.item.key[:2] == ("product", maker)]
     lacking = np.logical_or.reduce([scope.flags(()), *(match.coverage.lacks_output for match in own)]) & (booked == 0)
-    is_due = np.arange(len(booked)) < len(booked) - _OUTPUT_DUE_DAYS
+    is_due = np.arange(len(booked)) < len(booked) - OUTPUT_DUE_DAYS
     state = np.where(aside, State.SET_ASIDE, np.where(lacking, np.where(is_due, State.MISSING, State.AWAITED), state))
     cells = _cells(scope, state, booked, 0 * booked, booked * aside, scope.confirmed("product", maker, OUTPUT))
     unit = "kg" if not matching.rule.specs and not inventory.is_a_part else "piece"

@@ -7,7 +7,14 @@ import numpy as np
 
 from carbonline.models.footprint.books import Account, Books, Days, Rows, ratio
 from carbonline.models.footprint.inventory import Inventory
-from carbonline.models.matching.bookings import Flags, lower_median, net_of_returns, outsized
+from carbonline.models.matching.bookings import (
+    Flags,
+    lower_median,
+    net_of_returns,
+    outsized,
+    outsized_returns,
+    with_usual_amount,
+)
 from carbonline.models.matching.scope import OUTPUT, Scope
 
 _WITH_OUTPUT = ("output", "hours", "flashed", "flash_power")
@@ -34,15 +41,18 @@ def checked_output(books: Books, inventories: Sequence[Inventory], scope: Scope)
             continue
         sizes = np.array([(spec.pieces_per(a.unit) or 0) * (a.flow == "output") for a in accounts], dtype=float)
         booked = np.array([owned[account][cut] for account in accounts])
-        judged = net_of_returns(booked, sizes)
-        made, confirmed = sizes @ judged, scope.confirmed("product", maker, OUTPUT)
+        confirmed = scope.confirmed("product", maker, OUTPUT)
+        taken_back = outsized_returns(sizes @ booked, scope.reference_cut, times=_SLIPPED) & ~confirmed
+        judged = net_of_returns(with_usual_amount(booked, sizes @ booked, taken_back), sizes)
+        made = sizes @ judged
         mistyped = (outsized(made, scope.reference_cut) | _slipped(made, scope)) & suspect & ~confirmed
-        if mistyped.any() and (mistyped := mistyped & ~_borne_out(owned, cut, scope)).any():
-            judged = judged * np.where(mistyped, ratio(np.array(lower_median(made[made > 0])), made), 1)
+        if mistyped.any():
+            mistyped &= ~_borne_out(owned, cut, scope)
+            judged = with_usual_amount(judged, made, mistyped)
         misflashed = _misflashed(books, maker, accounts, judged) & ~confirmed
         if misflashed.any():
             judged = judged * ~np.outer([account.flow.startswith("flash") for account in accounts], misflashed)
-        aside[maker] = mistyped | misflashed
+        aside[maker] = taken_back | mistyped | misflashed
         for account, days in zip(accounts, judged, strict=True) if judged is not booked else ():
             rows[account] = owned[account].copy()
             rows[account][cut] = days

@@ -1,16 +1,21 @@
 """Setting a substitute against what is assumed for the item that it replaced, so that it does not count twice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from carbonline.models.days import DAY
 from carbonline.models.footprint.books import Days, Indices
 from carbonline.models.ledger import TRANSPORT
 from carbonline.models.matching.coverage import State
 from carbonline.models.matching.item_match import ItemMatch
 from carbonline.models.matching.lots import OCCASIONAL
 from carbonline.models.matching.scope import Scope
+from carbonline.models.periods import Period
+
+# What an item's amounts of each day come to in one functional unit of a period.
+Stake = Callable[[ItemMatch, Days, Period], float]
 
 # An item that was there before takes over only with a rise that is no scatter.
 _TAKES_OVER = 1.2
@@ -43,6 +48,35 @@ def assumed_shares(matches: Sequence[ItemMatch], scope: Scope) -> list[Days]:
                 left -= _take(spare[number], days, other, stopped, assumed[days].sum(), left)
             share[days] = left
     return shares
+
+
+def moved_shares(stopped: ItemMatch, share: Days, matches: Sequence[ItemMatch], scope: Scope, stake: Stake) -> Days:
+    """`share`, less what is now booked on another owner: on a line in place of the product, or the other way round."""
+    is_open = stopped.coverage.unbooked
+    if stopped.is_new or not is_open[scope.later_cut].any():
+        return share
+    key, maker = stopped.item.key, stopped.item.users[0].inventory.name
+    others = [
+        other
+        for other in matches
+        if other.item.key[:2] != key[:2]
+        and (other.item.key.flow, other.item.key.item, other.item.key.unit) == (key.flow, key.item, key.unit)
+        and any(user.inventory.name == maker for user in other.item.users)
+    ]
+    if not others:
+        return share
+    share, assumed = share.copy(), stopped.rates.sum() * stopped.uncovered * share
+    for month in Period(scope.reference.end + DAY, scope.days.end).months():
+        days = scope.flags([month]) & is_open
+        if (lacking := stake(stopped, assumed * days, month)) <= 0:
+            continue
+        moved = 0.0
+        for other in others:
+            usual = 0 if other.is_new else other.rates.sum() * other.item.output[days].sum()
+            if (excess := _excess(other) * days).sum() > (_TAKES_OVER - 1) * usual:
+                moved += stake(other, excess, month)
+        share[days] *= max(1 - moved / lacking, 0)
+    return share
 
 
 def _is_not_due(stopped: ItemMatch, other: ItemMatch, age_days: int) -> bool:

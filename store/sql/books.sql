@@ -43,7 +43,7 @@ FROM ledger_stamps WHERE plant_id = %(plant)s AND day BETWEEN %(first)s AND %(la
 
 -- name: first_bookings
 SELECT owner, flow, item, min(day) FROM ledger
-WHERE plant_id = %(plant)s AND owner_kind = %(kind)s AND owner = ANY(%(owners)s) AND day < %(first)s AND quantity <> 0
+WHERE plant_id = %(plant)s AND owner_kind = %(kind)s AND owner = ANY(%(owners)s) AND day < %(first)s AND quantity > 0
 GROUP BY 1, 2, 3;
 
 -- name: last_outputs

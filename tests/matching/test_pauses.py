@@ -3,7 +3,7 @@ import pytest
 from carbonline.models.declaration import End
 from carbonline.models.text import Text
 from carbonline.models.validity.judge import doubts_about
-from tests.matching.works import Daily, confirmation, count, declared_year, every_day, span, stuff
+from tests.matching.works import Daily, confirmation, count, declared_year, every_day, every_month, span, stuff
 from tests.support.method import UNIT_FACTORS, attested, day, event, made, power, used
 from tests.support.plants import factor
 
@@ -162,3 +162,21 @@ def test_an_end_is_undone_only_by_data_that_show_it_never_held():
     assert "stuff is missing" in reinstating(Daily(declared_year()).declare())[1]
     assert "out of proportion" in reinstating(Daily(stuff(), [used("2025-02-05", 800_000)]).declare())[1]
     assert "still show drift" in reinstating(Daily(declared_year(), stuff(1600, "2025-01-01")).declare())[0]
+
+
+@pytest.mark.parametrize(
+    ("item", "mistake"),
+    [("stuff", used("2025-09-10", -40_000)), ("", made("2025-09-10", -500))],
+    ids=["use", "output"],
+)
+def test_a_return_out_of_all_proportion_is_set_aside_until_it_is_confirmed(item, mistake):
+    works = Daily(stuff(), [mistake]).declare()
+    assert (works.pauses("2025-09-30"), works.pauses("2025-12-15")) == ([], ["set_aside_too_long"])
+    works.confirmations.append(confirmation("2025-09-10", item=item))
+    assert works.status("2025-09-30")[0] == "drift"
+
+
+def test_a_substitute_that_is_booked_by_the_month_is_no_fall():
+    substitute = every_month(used, 800, "2025-01-01", item="other")
+    works = Daily(declared_year(), substitute, factors=(*UNIT_FACTORS, factor("other", 1, "kgCO2e/kg"))).declare()
+    assert [works.pauses(on) for on in ("2025-02-15", "2025-04-15", "2025-12-31")] == [[]] * 3

@@ -10,9 +10,7 @@ from tests.support.method import made, used
 BILL = [line("A", "stuff", 10)]
 
 
-@pytest.mark.parametrize(
-    "strays", [[("2024-01-05", 1)], [("2024-06-05", -50)], [(m, 2) for m in months(which=(2, 5, 11))]]
-)
+@pytest.mark.parametrize("strays", [[("2024-01-05", 1)], [(m, 2) for m in months(which=(2, 5, 11))]])
 def test_a_stray_booking_that_puts_the_bill_out_of_use_leaves_its_item_missing(strays):
     assert Factory(BILL, [*running(), *(used(*stray) for stray in strays)]).failed() == ["cover"]
 
@@ -59,3 +57,8 @@ def test_one_line_that_begins_late_only_warns_until_its_absence_is_explained():
     assert factory.check("bill_dates").state == "met"
     explained = Factory(bill, running(), keys={"not_used": [{"item": "glass", "end": "2024-09-30", "reason": "new"}]})
     assert explained.check("bill_dates").state == "met"
+
+
+def test_a_return_alone_does_not_put_the_bill_out_of_use():
+    factory = Factory(BILL, [*running(), *running(year=2025), used("2024-06-05", -60)])
+    assert (factory.result().value, factory.declare().status("2025-12-31")) == (approx(20 - 60 / 1200), "valid")
