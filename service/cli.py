@@ -14,6 +14,8 @@ import typer
 
 from carbonline.models.text import Refusal, Text
 from carbonline.service.command_index import command_modules, summary_of
+from carbonline.service.language import language
+from carbonline.service.usage.chinese import run_in_chinese
 
 
 def _print_version(wanted: bool) -> None:
@@ -61,6 +63,8 @@ def run(arguments: Sequence[str]) -> int:
     named = next((argument for argument in arguments if argument != "--"), None)
     try:
         app = build(named) if named in command_modules() else _overview()
+        if language() == "zh":
+            return run_in_chinese(app, arguments, "carbonline")
         app(list(arguments), prog_name="carbonline")
     except SystemExit as ended:
         return int(ended.code or 0)

@@ -2,7 +2,6 @@
 
 import errno
 import json
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, is_dataclass
 from datetime import date
@@ -14,7 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from pydantic import BaseModel
 
-from carbonline.models.text import Lang, Text
+from carbonline.models.text import Text
+from carbonline.service.language import language as language
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -23,6 +23,14 @@ out: "Console"
 err: "Console"
 
 PASSED, FAILED = Text("[ok]  ", "[通过]"), Text("[FAIL]", "[未过]")
+_CAUSES_IN_CHINESE = {
+    errno.ENOENT: "文件或文件夹不存在",
+    errno.EACCES: "没有访问权限",
+    errno.EISDIR: "这是文件夹，不是文件",
+    errno.ENOTDIR: "路径中有一级不是文件夹",
+    errno.EEXIST: "文件已存在",
+    errno.ENOSPC: "磁盘已满",
+}
 
 
 @cache
@@ -69,12 +77,6 @@ AsOf = Annotated[
 ]
 
 
-def language() -> Lang:
-    """Chinese where CARBONLINE_LANG, or else the locale, says so."""
-    chosen = next(filter(None, map(os.environ.get, ("CARBONLINE_LANG", "LC_ALL", "LC_MESSAGES", "LANG"))), "")
-    return "zh" if chosen.lower().startswith("zh") else "en"
-
-
 def words(value: object) -> str:
     if value is None:
         return ""
@@ -100,12 +102,13 @@ def say_written(path: Path) -> None:
 
 def unopened(error: OSError, name: str) -> Text:
     cause = error.strerror or str(error)
+    chinese = _CAUSES_IN_CHINESE.get(error.errno or 0, cause)
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return Text(
             f"{cause}. Make room on that disk, or in the temporary folder.",
-            f"{cause}。请清理该磁盘或临时文件夹的空间。",
+            f"{chinese}。请清理该磁盘或临时文件夹的空间。",
         ).at(name)
-    return Text(f"{cause}. Check the name and its permissions.", f"{cause}。请检查名称及其访问权限。").at(name)
+    return Text(f"{cause}. Check the name and its permissions.", f"{chinese}。请检查名称及其访问权限。").at(name)
 
 
 def print_table(

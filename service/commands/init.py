@@ -6,7 +6,7 @@ import typer
 
 from carbonline.models.rules import RULES, get_rule
 from carbonline.models.text import Lang, Refusal, Text
-from carbonline.service.console import JsonFlag, print_json, say
+from carbonline.service.console import JsonFlag, print_json, say, words
 from carbonline.store.writing import write_together
 
 
@@ -14,7 +14,7 @@ def _rule(name: str) -> str:
     try:
         return get_rule(name).id
     except Refusal as refusal:
-        raise typer.BadParameter(str(refusal)) from None
+        raise typer.BadParameter(words(refusal.text)) from None
 
 
 def command(

@@ -15,4 +15,5 @@ def pages() -> dict[Path, str]:
         DOCS / "reference/commands.md": commands.page("en"),
         DOCS / "zh/reference/plant-file.md": plant_file.page("zh"),
         DOCS / "zh/reference/events.md": events.page("zh"),
+        DOCS / "zh/reference/commands.md": commands.page("zh"),
     }

@@ -8,6 +8,7 @@ import typer.main
 
 from carbonline.models.text import Lang, Text
 from carbonline.service.cli import build
+from carbonline.service.usage.catalog import help_in_chinese
 from tools.reference.markdown import MEANING, document, table
 from tools.reference.values import DEFAULT
 
@@ -25,19 +26,20 @@ _COMMON = {"--plant": "[--plant ID]", "--json": "[--json]"}
 def page(lang: Lang) -> str:
     root: Any = typer.main.get_command(build())
     commands = sorted(root.commands.items())
-    index = [(f"[`{name}`](#{name})", _summary(command)) for name, command in commands]
+    index = [(f"[`{name}`](#{name})", _help(command, lang)) for name, command in commands]
     blocks = [_INTRODUCTION, table((Text("Command", "命令"), MEANING), index, lang)]
     blocks += [block for name, command in commands for block in _command(command, [name], lang)]
     return document(Text("Command reference", "命令参考"), blocks, lang)
 
 
-def _summary(command: Any) -> str:
-    return " ".join((command.help or "").split())
+def _help(described: Any, lang: Lang) -> str:
+    english = " ".join((described.help or "").split())
+    return help_in_chinese(english) if lang == "zh" else english
 
 
 def _command(command: Any, path: list[str], lang: Lang) -> Iterator[str]:
     yield f"{'#' * (len(path) + 1)} {' '.join(path)}"
-    yield _summary(command)
+    yield _help(command, lang)
     if subcommands := getattr(command, "commands", None):
         for name, subcommand in subcommands.items():
             yield from _command(subcommand, [*path, name], lang)
@@ -48,7 +50,7 @@ def _command(command: Any, path: list[str], lang: Lang) -> Iterator[str]:
     usage += ["[OPTIONS]"] * (len(usage) < len(own)) + [_COMMON[one.opts[0]] for one in shown if one not in own]
     yield f"```text\n{' '.join(['carbonline', *path, *usage])}\n```"
     if own:
-        yield table(_HEADERS, [(f"`{_spelt(one)}`", _default(one), one.help or "") for one in own], lang)
+        yield table(_HEADERS, [(f"`{_spelt(one)}`", _default(one), _help(one, lang)) for one in own], lang)
 
 
 def _is_argument(parameter: Any) -> bool:

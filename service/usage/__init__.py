@@ -1,0 +1,1 @@
+"""The command line's help and usage errors in Chinese."""
