@@ -18,6 +18,7 @@ from carbonline.models.places import in_chinese
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules import RULES, names
 from carbonline.models.text import Lang, Text
+from carbonline.service.manual.topics import help_url
 from carbonline.service.pages.evidence import attached
 from carbonline.service.pages.factor_versions import factor_version
 
@@ -90,6 +91,7 @@ def environment(lang: Lang) -> Environment:
         lang=lang,
         t=lambda en, zh: Text(en, zh)(lang),
         static=_static_url,
+        help_url=lambda request: help_url(request.url.path, lang),
         names=names,
         rules=RULES,
         role_names=ROLE_NAMES,

@@ -18,7 +18,7 @@ from tests.support.needs import program
 from tests.support.waiting import eventually, free_port
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("models", "store", "streams", "labeling", "grafana", "service")
+PACKAGES = ("models", "store", "streams", "labeling", "grafana", "service", "docs")
 MAIN = "from carbonline.service.cli import main; main()"
 
 
@@ -96,6 +96,7 @@ def test_the_wheel_runs_the_demo_outside_the_checkout_and_without_the_broker(tmp
     ):
         assert "without Kafka" in printed
         first = client.get(re.search(r"http://\S+", printed)[0], follow_redirects=True)
+        assert "扫码" in client.get(first.url.join("/manual/operator/packing?lang=zh")).text
         states = {}
         for plant in "solar", "silicon", "lighting", "insulators":
             overview = client.get(first.url.join(f"/?plant={plant}")).text

@@ -1,0 +1,1 @@
+"""The manual, as the product shows it beside its own pages."""
