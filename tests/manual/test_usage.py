@@ -92,7 +92,7 @@ def test_english_is_untouched_by_a_chinese_run(typed):
         ("labels void M1", "缺少选项 '--reason'。"),
         ("token create gateway", "缺少选项 '--role'。可选值："),
         ("token create gateway --role boss", "'--role' 的值无效：'boss' 不在可选值之内："),
-        ("footprint M1 --mont", "没有选项 --mont。是否应为 --month"),
+        ("footprint M1 --linse", "没有选项 --linse。是否应为 --lines"),
         ("footprint M1 --zzzzzzzz", "没有选项 --zzzzzzzz。"),
         ("footprint M1 M2", "多余的参数：M2"),
         ("footprint M1 --as-of", "选项 '--as-of' 后面需要一个值。"),
@@ -107,9 +107,13 @@ def test_english_is_untouched_by_a_chinese_run(typed):
     ],
 )
 def test_a_usage_error_is_in_chinese(typed, line, message):
-    shown = typed(line, 2)
-    assert f"错误：{message}" in shown
-    assert shown.startswith("用法：carbonline") and "--help' 可查看帮助。" in shown
+    assert f"错误：{message}" in typed(line, 2)
+
+
+def test_an_error_shows_the_usage_and_the_way_to_help(typed):
+    usage, hint, _ = typed("labels void", 2).splitlines()
+    assert usage.startswith("用法：carbonline labels void [选项]")
+    assert hint == "运行 'carbonline labels void --help' 可查看帮助。"
 
 
 def test_the_locale_chooses_where_nothing_else_does(typed, monkeypatch):
