@@ -28,7 +28,7 @@ NO_CODE = Text("The code is empty. Scan it again.", "条码内容为空，请重
 
 def whom_to_call(plant: Plant) -> Text:
     whom = plant.label.call
-    return Text(f"Call {whom or 'the carbon manager'}", f"请联系{f' {whom}' if whom else '碳管理员'}")
+    return Text(f"Call {whom or 'the carbon manager'}", f"请联系{f' {whom}' if whom else '碳管理专员'}")
 
 
 def no_such_command(code: str) -> Text:

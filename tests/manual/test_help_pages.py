@@ -19,9 +19,13 @@ NOT_PAGES = {"v1", "3", "00", "docs", "openapi.json", "metrics", "blanks", "blan
 
 
 @pytest.fixture(scope="module")
-def reader():
-    """Has no login, and the server has no database."""
-    return TestClient(create_app(None))
+def without_database():
+    return create_app(None)
+
+
+@pytest.fixture
+def reader(without_database):
+    return TestClient(without_database)
 
 
 def test_every_page_of_the_product_has_a_topic():
@@ -69,7 +73,7 @@ def test_every_link_and_picture_is_served_from_here(reader, lang):
                 waiting.append(address.path)
             if address.fragment:
                 anchors.add((address.path or path, unquote(address.fragment)))
-    reader.cookies.clear()
+    assert ("碳管理专员手册" in pages["/manual/manager/README"]) == (lang == "zh")
     assert len(pages) > 35 and len(anchors) > 30
     # A page that is only in English names English headings, which the Chinese page opens at its top.
     english_only = {("/manual/" + name[:-3]) for name in manual_files() if f"zh/{name}" not in manual_files()}
