@@ -5,7 +5,7 @@ SELECT owner_kind, owner, flow, item, unit,
     array_agg(day), array_agg(quantity::float8)
 FROM ledger
 WHERE plant_id = %s AND day BETWEEN %s AND %s AND quantity > 0
-  AND flow NOT IN ('outbound', 'shipped', 'hours', 'flashed', 'flash_power')
+  AND flow NOT IN ('outbound', 'shipped', 'hours', 'flashed', 'flash_power', 'stock', 'counts')
 GROUP BY 1, 2, 3, 4, 5, 6;
 
 -- name: covered_hours

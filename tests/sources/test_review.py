@@ -42,6 +42,13 @@ def test_a_year_of_monthly_bookings_is_in_order(database):
     plant = set_up(database)
     send(database, *monthly(2025))
     assert reviewed(database, plant) == []
+    # What is on hand is no use, however much it varies.
+    stock = {"type": "stock", "product": "M1", "item": "cell", "unit": "piece"}
+    counts = [
+        {"id": f"s{n}", "time": f"2025-{n:02}-28", "quantity": 9000 if n == 6 else 10, **stock} for n in range(1, 12)
+    ]
+    send(database, *counts)
+    assert reviewed(database, plant) == []
 
 
 def test_a_days_lines_of_several_suppliers_add_up(database):
