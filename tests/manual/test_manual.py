@@ -20,8 +20,7 @@ from tests.support.plants import PLANT, monthly
 from tests.support.waiting import free_port
 
 ROOT = Path(__file__).parents[2]
-# The pages directly in docs/ are checked again once they have moved into their reader's folder.
-PAGES = sorted([*ROOT.glob("README*.md"), ROOT / "docs/tutorial.md", *ROOT.glob("docs/*/**/*.md")])
+PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def blocks(page, language):
