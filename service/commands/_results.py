@@ -1,10 +1,9 @@
 """Footprints and checklists as the commands print them."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from carbonline.models.footprint import Footprint
-from carbonline.models.gates import Check
-from carbonline.models.gates.statements import HEADING, Statement
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display, percent
 from carbonline.models.rules import Rule
@@ -12,6 +11,10 @@ from carbonline.models.rules.names import CRADLE_TO_GATE, STAGES
 from carbonline.models.text import Text
 from carbonline.service.commands._breakdown import print_items
 from carbonline.service.console import FAILED, PASSED, print_indented, print_table, say, words
+
+if TYPE_CHECKING:
+    from carbonline.models.gates import Check
+    from carbonline.models.gates.statements import Statement
 
 NOTHING_DECLARED = Text(
     "Nothing is declared yet. Run `carbonline declare PRODUCT`.", "尚无声明。请运行 `carbonline declare 产品`。"
@@ -80,19 +83,22 @@ def _figures(result: Footprint, rule: Rule) -> Iterable[Text]:
     yield from result.notes
 
 
-def print_checks(checks: Iterable[Check]) -> None:
+def print_checks(checks: Iterable["Check"]) -> None:
     for check in checks:
         print_check(check, check.details)
 
 
-def print_check(check: Check, details: Iterable[Text], count: str = "") -> None:
+def print_check(check: "Check", details: Iterable[Text], count: str = "") -> None:
     notes = ", ".join(filter(None, (check.clause, count)))
     state = f" · {words(check.verdict)}" if check.state in ("reservation", "not_made") else ""
     say(f"{words(_MARKS[check.state])} {words(check.title)}" + (f" ({notes})" if notes else "") + state)
     print_indented(details, " " * 7)
 
 
-def print_statements(stated: Sequence[Statement]) -> None:
+def print_statements(stated: Sequence["Statement"]) -> None:
+    # Only here, as loading the gates would slow the start of `footprint`.
+    from carbonline.models.gates.statements import HEADING
+
     if stated:
         say(HEADING)
         print_indented((one.text for one in stated), " " * 7)
