@@ -119,8 +119,8 @@ def test_its_own_bookings(line):
 
 
 def test_the_output_of_a_line_mate(line):
-    """With the line to itself, M1 bears 600 kgCO2e more a day."""
-    line.send(*({"id": f"v{ago}", "type": "void", "time": line.now, "replaces": f"mate-{ago}"} for ago in range(130)))
+    """Beside three times the output, M1 bears 300 kgCO2e less a day: 300 × 129 ÷ 365 ÷ 6 is 8% of 210."""
+    line.send(*line.since_issue("production", 20, "piece", product="M2", process="line"))
     line.assert_refused()
 
 
