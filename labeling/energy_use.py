@@ -26,7 +26,7 @@ class Stream(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Use:
+class EnergyUse:
     period: Period
     starts: list[date] | list[datetime]  # of each step, in plant time
     streams: dict[Stream, Days]
@@ -40,7 +40,7 @@ def period_of(step: Step, day: date) -> Period:
     return Period(day - timedelta(29 if step == "day" else 0), day)
 
 
-def use_of(conn: Connection, plant: Plant, step: Step, day: date) -> Use:
+def use_of(conn: Connection, plant: Plant, step: Step, day: date) -> EnergyUse:
     period = period_of(step, day)
     books = energy.days(conn, plant, evidence_span(plant, period).whole_months())
     starts: list[date] | list[datetime]
@@ -56,7 +56,7 @@ def use_of(conn: Connection, plant: Plant, step: Step, day: date) -> Use:
     for account, values in rows.items():
         if values.any():
             streams[Stream(account.process or account.owner, account.item, account.unit)] += values
-    return Use(period, starts, dict(sorted(streams.items())), _clean_share(books, period))
+    return EnergyUse(period, starts, dict(sorted(streams.items())), _clean_share(books, period))
 
 
 def _net(hours: Rows, books: Books, day: date) -> Rows:

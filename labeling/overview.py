@@ -79,7 +79,7 @@ class Row:
         return (self.rolling_value - self.declared_value) / abs(self.declared_value)
 
 
-class Kin(NamedTuple):
+class FamilyRows(NamedTuple):
     """A family with its models' rows."""
 
     family: str
@@ -146,13 +146,13 @@ def counts(rows: Iterable[Row]) -> Counter[Group]:
     return Counter(row.group for row in rows)
 
 
-def by_family(plant: Plant, rows: Iterable[Row]) -> list[Kin]:
+def by_family(plant: Plant, rows: Iterable[Row]) -> list[FamilyRows]:
     """In the order of `rows`, so the family with the worst model comes first."""
     models = defaultdict(list)
     for row in rows:
         if row.family in plant.families:
             models[row.family].append(row)
-    return [Kin(name, plant.families[name].title_or(name), own) for name, own in models.items()]
+    return [FamilyRows(name, plant.families[name].title_or(name), own) for name, own in models.items()]
 
 
 def matching(rows: Iterable[Row], group: Group | None, search: str | None, family: str | None = None) -> list[Row]:

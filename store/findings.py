@@ -1,6 +1,6 @@
 """The findings that hold now, and the alerts for their coming and going.
 
-A finding leaves the open list at once, but its spell ends only after a quiet time. If it returns
+A finding leaves the open list at once, but its episode ends only after a quiet time. If it returns
 before then, nobody is told again.
 """
 
@@ -20,7 +20,7 @@ _SQL = Statements("findings")
 QUIET = timedelta(minutes=15)
 # Drift is judged daily, so a figure that hovers at a limit can be away for a whole weekend.
 QUIET_AFTER_RETURN = timedelta(days=3)
-# A spell that begins this soon after the last one counts as a return.
+# An episode that begins this soon after the last one counts as a return.
 MEMORY = timedelta(days=7)
 
 _Name = tuple[str, str]
@@ -35,7 +35,7 @@ class OpenFinding(NamedTuple):
     opened_at: datetime
 
 
-class _Spell(NamedTuple):
+class _Episode(NamedTuple):
     id: int
     declaration: str | None
     finding: Finding
@@ -56,28 +56,30 @@ def sync(
     Findings about the scope's earlier declaration end without a note. Where nothing changed, this is one read.
     """
     holding = {(finding.code, finding.subject): finding for finding in findings}
-    spells = _running(conn, plant_id, scope)
-    same_declaration = all(spell.declaration == declaration for spell in spells.values())
-    if same_declaration and holding == {name: spell.finding for name, spell in spells.items() if not spell.absent}:
+    episodes = _running(conn, plant_id, scope)
+    same_declaration = all(episode.declaration == declaration for episode in episodes.values())
+    if same_declaration and holding == {
+        name: episode.finding for name, episode in episodes.items() if not episode.absent
+    }:
         return []
     with conn.transaction():
         lock(conn, "findings", plant_id, scope)
-        spells = _running(conn, plant_id, scope)
-        conn.execute(_SQL.close, [[spell.id for spell in spells.values() if spell.declaration != declaration]])
-        spells = {name: spell for name, spell in spells.items() if spell.declaration == declaration}
-        conn.execute(_SQL.mark_absent, [[s.id for name, s in spells.items() if name not in holding and not s.absent]])
+        episodes = _running(conn, plant_id, scope)
+        conn.execute(_SQL.close, [[episode.id for episode in episodes.values() if episode.declaration != declaration]])
+        episodes = {name: episode for name, episode in episodes.items() if episode.declaration == declaration}
+        conn.execute(_SQL.mark_absent, [[s.id for name, s in episodes.items() if name not in holding and not s.absent]])
         raised = []
         for name, finding in holding.items():
-            if (spell := spells.get(name)) is None:
+            if (episode := episodes.get(name)) is None:
                 raised.append(_begin(conn, plant_id, scope, finding, product, declaration))
-            elif spell.absent or spell.finding != finding:
-                conn.execute(_SQL.hold, [Jsonb(asdict(finding)), spell.id])
+            elif episode.absent or episode.finding != finding:
+                conn.execute(_SQL.hold, [Jsonb(asdict(finding)), episode.id])
         return raised
 
 
-def _running(conn: Connection, plant_id: str, scope: str) -> dict[_Name, _Spell]:
+def _running(conn: Connection, plant_id: str, scope: str) -> dict[_Name, _Episode]:
     return {
-        (content["code"], content["subject"]): _Spell(number, declaration, Finding.from_json(content), absent)
+        (content["code"], content["subject"]): _Episode(number, declaration, Finding.from_json(content), absent)
         for number, declaration, content, absent in conn.execute(_SQL.running, [plant_id, scope])
     }
 

@@ -1,16 +1,6 @@
-"""A cheap answer to whether an open page is out of date."""
+"""Version 0.1's names for `live_status`."""
 
-from typing import NamedTuple
+from carbonline.store.live_status import LiveStatus as Pulse
+from carbonline.store.live_status import live_status as pulse
 
-from carbonline.store.database import Connection, Statements
-
-_SQL = Statements("pulse")
-
-
-class Pulse(NamedTuple):
-    critical_alerts: int  # unacknowledged
-    stamp: str  # changes with the plant's data, and every 15 seconds for what time alone changes, such as expiry
-
-
-def pulse(conn: Connection, plant_id: str) -> Pulse:
-    return Pulse(*conn.execute(_SQL.pulse, {"plant": plant_id}).fetchall()[0])
+__all__ = ["Pulse", "pulse"]

@@ -19,7 +19,7 @@ from carbonline.service.demo.polled_meter import polled_meter
 from carbonline.service.demo.seeding import ACTOR, seed
 from carbonline.service.demo.transport import open_transport
 from carbonline.service.logs import structured_logs
-from carbonline.service.pages.visit import Managing
+from carbonline.service.pages.page_context import Managing
 from carbonline.service.serving import address_of, serve
 from carbonline.service.settings import Settings
 from carbonline.service.wiring import open_database
@@ -74,10 +74,10 @@ def _add_banner(app: FastAPI, live: LivePlants, *, with_kafka: bool) -> None:
     router = APIRouter(include_in_schema=False)
 
     @router.post("/demo/change")
-    def change(visit: Managing) -> Response:
+    def change(page: Managing) -> Response:
         live.change_process()
-        return visit.done(visit.product_url(PRODUCT, plant=PLANT))
+        return page.done(page.product_url(PRODUCT, plant=PLANT))
 
     app.include_router(router)
     facts = {"live": live, "with_kafka": with_kafka, "plant_id": PLANT, "product": PRODUCT, "days": CHANGE_AGE.days}
-    app.state.banner = lambda visit: visit.fragment("demo/banner.html", **facts)
+    app.state.banner = lambda page: page.fragment("demo/banner.html", **facts)

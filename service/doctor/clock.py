@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from carbonline.models.plant import Plant
 from carbonline.models.text import Text
 from carbonline.service.doctor.check import Check
-from carbonline.store import health, vitals
+from carbonline.store import data_flow, health
 from carbonline.store.database import Connection
 
 _NOTICEABLE_S = 5
@@ -60,7 +60,7 @@ def of_plant(conn: Connection, plant: Plant) -> Iterator[Check]:
             f"审计日志最后一条记录的时间 {shown} 尚未到来。请校准本机或写入该记录的机器的时钟。",
         )
         yield Check("clock", "failed", future)
-    for source in vitals.freshness(conn, plant.id):
+    for source in data_flow.freshness(conn, plant.id):
         if -source.event_age_s > _SENDER_AHEAD_S:
             minutes = f"{-source.event_age_s / 60:,.0f}"
             ahead = Text(

@@ -11,7 +11,7 @@ from carbonline.service.doctor.check import Check
 from carbonline.service.outages import database_failure
 from carbonline.service.settings import Settings
 from carbonline.service.wiring import database_url
-from carbonline.store import health, vitals
+from carbonline.store import data_flow, health
 from carbonline.store.database import Connection, Outage, connect
 from carbonline.store.embedded import was_used
 from carbonline.store.migrate import applied_migrations, pending_migrations
@@ -99,7 +99,7 @@ def _disk(home: Path) -> Check:
 
 
 def jobs(conn: Connection, plant: Plant) -> Check:
-    waited_s = vitals.waiting(conn, plant.id).unchecked_s
+    waited_s = data_flow.backlog(conn, plant.id).unchecked_s
     if waited_s < _LONGEST_WAIT_S:
         return Check("jobs", "ok", Text("No data has waited long to be checked.", "没有长时间等待复核的数据。"))
     minutes = f"{waited_s // 60:,.0f}"

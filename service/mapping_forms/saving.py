@@ -7,7 +7,7 @@ from typing import Any
 from carbonline.models.plant.mappings import ColumnMapping
 from carbonline.models.plant.written import Written
 from carbonline.models.text import Refusal, Text, one_line, shown
-from carbonline.service.mapping_forms.waiting import Waiting
+from carbonline.service.mapping_forms.waiting import WaitingUpload
 from carbonline.service.plant_forms.product_list import whole_range
 from carbonline.streams.files.questions import EVERY_ROW, NO_ROW, by_column
 from carbonline.streams.picking.drafts import mapping_from
@@ -17,12 +17,12 @@ _LASTING = ("dates", "decimal", "encoding", "where", "skip", "negate", "ignore")
 _NO_NAME = Text("The mapping needs a name. Give it one.", "请为列映射取一个名称。")
 
 
-def save(waiting: Waiting, name: str, mapping: ColumnMapping, lines: Mapping[str, str] | None = None) -> str:
+def save(waiting: WaitingUpload, name: str, mapping: ColumnMapping, lines: Mapping[str, str] | None = None) -> str:
     """`lines` are new processes, of all products, each with its basis. Returns the name as it is kept."""
     if not (name := one_line(name)):
         raise Refusal(_NO_NAME)
 
-    products = whole_range(waiting.visit.plant)
+    products = whole_range(waiting.page.plant)
 
     def edit(plant: Written) -> None:
         saved = plant.setdefault("mappings", {})
@@ -37,17 +37,17 @@ def save(waiting: Waiting, name: str, mapping: ColumnMapping, lines: Mapping[str
         for line, basis in (lines or {}).items():
             plant.setdefault("processes", {}).setdefault(line, {"allocate_by": basis, "products": products})
 
-    visit = waiting.visit
-    edit_plant(visit.database, visit.plant.id, edit, visit.token.actor)
+    page = waiting.page
+    edit_plant(page.database, page.plant.id, edit, page.token.actor)
     return name
 
 
-def lasting_answers(waiting: Waiting) -> dict[str, Any]:
+def lasting_answers(waiting: WaitingUpload) -> dict[str, Any]:
     """Those answers to a file's questions that hold for the next file too: not its period, nor its overlap."""
     return {key: value for key, value in asdict(waiting.style).items() if value and key in _LASTING}
 
 
-def remember_answers(waiting: Waiting) -> None:
+def remember_answers(waiting: WaitingUpload) -> None:
     """In the mapping that the file is read with, or else in a new one."""
     with waiting.opened() as (file, draft):
         mapping = _with_answers(draft.begun(waiting.mapping), lasting_answers(waiting))

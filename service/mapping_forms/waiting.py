@@ -15,8 +15,8 @@ from carbonline.models.plant.mappings import ColumnMapping, TableKind, saved_map
 from carbonline.models.text import Refusal, Text
 from carbonline.models.uploads import Upload
 from carbonline.service.mapping_forms.fields import TYPES
+from carbonline.service.pages.page_context import PageContext
 from carbonline.service.pages.uploading import EventStyle, MappedStyle, on_disk
-from carbonline.service.pages.visit import Visit
 from carbonline.store import items
 from carbonline.streams.files.context import Context
 from carbonline.streams.files.picks import style_under
@@ -36,19 +36,19 @@ _ANOTHER_SHEET = Text(
 
 
 @dataclass(frozen=True)
-class Waiting:
-    visit: Visit
+class WaitingUpload:
+    page: PageContext
     table: TableKind
     number: int
     style: MappedStyle | EventStyle
 
     @classmethod
-    def kept(cls, visit: Visit, table: TableKind, upload: Upload) -> Self:
-        return cls(visit, table, WaitingFile.keep(visit.database, visit.plant.id, upload).number, MappedStyle())
+    def kept(cls, page: PageContext, table: TableKind, upload: Upload) -> Self:
+        return cls(page, table, WaitingFile.keep(page.database, page.plant.id, upload).number, MappedStyle())
 
     @property
     def _file(self) -> WaitingFile:
-        return WaitingFile(self.visit.database, self.visit.plant.id, self.number)
+        return WaitingFile(self.page.database, self.page.plant.id, self.number)
 
     @cached_property
     def upload(self) -> Upload:
@@ -57,11 +57,11 @@ class Waiting:
     def url(self, step: str = "", /, **changes: object) -> str:
         """Of a step, or else of the preview."""
         path = f"/mapping/{self.table}/{self.number}/{step}" if step else f"{PAGES[self.table]}/{self.number}"
-        return self.visit.url(path, **(self.style.query() | changes))
+        return self.page.url(path, **(self.style.query() | changes))
 
     @property
     def mapping(self) -> ColumnMapping:
-        return saved_mapping(self.visit.plant.mappings, self.style.mapping, self.table)
+        return saved_mapping(self.page.plant.mappings, self.style.mapping, self.table)
 
     @property
     def fixed(self) -> Text:
@@ -73,9 +73,9 @@ class Waiting:
     @contextmanager
     def opened(self) -> Iterator[tuple[str, Draft]]:
         """With the file's name."""
-        visit, plant, style, upload = self.visit, self.visit.plant, self.style, self.upload
-        with visit.database.connection() as conn:
-            known = [*items.named(conn, plant.id), *needed(conn, plant, visit.today)]
+        page, plant, style, upload = self.page, self.page.plant, self.style, self.upload
+        with page.database.connection() as conn:
+            known = [*items.named(conn, plant.id), *needed(conn, plant, page.today)]
         choices = style.options(plant.id).choices if isinstance(style, EventStyle) else Choices()
         context = Context({plant.id: plant}, plant, {plant.id: known}, choices=choices)
         with ExitStack() as stack:
@@ -113,9 +113,9 @@ class Waiting:
     def finish(self, path: str, said: Text, *, warn: bool = False) -> Response:
         """After loading: on to the workbook's next sheet, or else to this page."""
         if following := self.next_sheet():
-            return self.visit.done(following, Text.join([said, _ANOTHER_SHEET]), warn=warn)
+            return self.page.done(following, Text.join([said, _ANOTHER_SHEET]), warn=warn)
         self._file.drop()
-        return self.visit.done(self.visit.url(path), said, warn=warn)
+        return self.page.done(self.page.url(path), said, warn=warn)
 
     def next_sheet(self) -> str | None:
         """Where to go on with a workbook, after the sheets that a mapping made on the page has read."""
@@ -141,8 +141,8 @@ class Waiting:
     def free_name(self, file: str, sheet: str = "") -> str:
         """For a new mapping."""
         stem = " ".join(filter(None, [PurePath(file).stem.strip()[:60], sheet.strip()]))
-        names = (f"{stem} {count}" if count > 1 else stem for count in range(1, len(self.visit.plant.mappings) + 2))
-        return next(name for name in names if name not in self.visit.plant.mappings)
+        names = (f"{stem} {count}" if count > 1 else stem for count in range(1, len(self.page.plant.mappings) + 2))
+        return next(name for name in names if name not in self.page.plant.mappings)
 
 
 def worth_asking(draft: Draft, mapping: ColumnMapping, unknown: list[Unknown]) -> list[Unknown]:

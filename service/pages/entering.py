@@ -10,8 +10,8 @@ from carbonline.models.text import Lang, Refusal
 from carbonline.service.access import FORGED, SESSION_COOKIE
 from carbonline.service.accounts.logins import Browser, TooManyFailures
 from carbonline.service.errors import HttpRefusal
+from carbonline.service.pages.page_context import COOKIE_AGE_S, remember_language
 from carbonline.service.pages.templating import html
-from carbonline.service.pages.visit import COOKIE_AGE_S, remember_language
 
 
 async def _browser(request: Request) -> Browser:

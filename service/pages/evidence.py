@@ -12,18 +12,18 @@ from carbonline.models.uploads import Upload
 from carbonline.store import attachments
 
 if TYPE_CHECKING:
-    from carbonline.service.pages.visit import Visit
+    from carbonline.service.pages.page_context import PageContext
 
 MOST_BODY_BYTES = MOST_BYTES + 2**20  # with the form around it
 
 
-def attached(visit: "Visit", kind: Kind, subject: object) -> list[Attachment]:
+def attached(page: "PageContext", kind: Kind, subject: object) -> list[Attachment]:
     """For the macro in `attachments.html`. A page reads the list once, however many controls it has."""
-    state = visit.request.state
+    state = page.request.state
     if not hasattr(state, "attachments"):
         state.attachments = defaultdict(list)
-        with visit.database.connection() as conn:
-            for one in attachments.in_force(conn, visit.plant.id):
+        with page.database.connection() as conn:
+            for one in attachments.in_force(conn, page.plant.id):
                 state.attachments[one.target.key].append(one)
     return list(state.attachments[Target(kind, str(subject)).key])
 

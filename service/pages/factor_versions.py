@@ -8,7 +8,7 @@ from carbonline.models.factors import Factor
 from carbonline.store import factors
 
 if TYPE_CHECKING:
-    from carbonline.service.pages.visit import Visit
+    from carbonline.service.pages.page_context import PageContext
 
 
 def own_versions(rows: Iterable[Factor]) -> list[int]:
@@ -21,9 +21,9 @@ def own_versions(rows: Iterable[Factor]) -> list[int]:
     return versions
 
 
-def factor_version(visit: "Visit", number: int) -> int:
-    state = visit.request.state
+def factor_version(page: "PageContext", number: int) -> int:
+    state = page.request.state
     if number > len(getattr(state, "factor_versions", ())):
-        with visit.database.connection() as conn:
-            state.factor_versions = own_versions(factors.all_factors(conn, visit.plant.id))
+        with page.database.connection() as conn:
+            state.factor_versions = own_versions(factors.all_factors(conn, page.plant.id))
     return int(state.factor_versions[number - 1])

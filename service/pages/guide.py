@@ -14,7 +14,7 @@ from carbonline.models.periods import month_of
 from carbonline.models.rules import RULES
 from carbonline.models.rules.names import GATE_STAGES, STAGES
 from carbonline.models.text import Text
-from carbonline.service.pages.visit import Visit
+from carbonline.service.pages.page_context import PageContext
 from carbonline.store import booked, declarations, labels
 from carbonline.store.database import Connection
 
@@ -58,9 +58,9 @@ def _lack(en: str, zh: str, names: Text, link: Link | None = None) -> Lack:
 
 
 class Guide:
-    def __init__(self, conn: Connection, visit: Visit) -> None:
-        self.conn, self.visit, self.plant = conn, visit, visit.plant
-        self.booked = booked.sorts(conn, self.plant.id, visit.today)
+    def __init__(self, conn: Connection, page: PageContext) -> None:
+        self.conn, self.page, self.plant = conn, page, page.plant
+        self.booked = booked.sorts(conn, self.plant.id, page.today)
         states = declarations.states(conn, self.plant.id, latest_only=True)
         self.declared = [one.product for one in states if one.status == "valid" and one.product in self.plant.products]
 
@@ -73,14 +73,14 @@ class Guide:
     @cached_property
     def last_day(self) -> date:
         """Of the month of the latest output, so that a plant that uploads last year is checked on that year."""
-        made = max((one.last_day for one in self.booked if one.flow == "output"), default=self.visit.today)
-        return min(month_of(made).end, self.visit.today)
+        made = max((one.last_day for one in self.booked if one.flow == "output"), default=self.page.today)
+        return min(month_of(made).end, self.page.today)
 
     def _edit(self, en: str, zh: str, *keys: str, path: str = "/settings/edit") -> Link:
-        return Link(Text(en, zh), self.visit.url(path, at=keys, then="guide"))
+        return Link(Text(en, zh), self.page.url(path, at=keys, then="guide"))
 
     def _page(self, en: str, zh: str, path: str, **query: object) -> Link:
-        return Link(Text(en, zh), self.visit.url(path, **query))
+        return Link(Text(en, zh), self.page.url(path, **query))
 
     def _booking(self, *flows: str) -> set[str]:
         """The products that have such bookings, of their own or on a line that may be theirs."""
@@ -160,8 +160,8 @@ class Guide:
         )
 
     def _factors(self) -> Step:
-        items = needed(self.conn, self.plant, self.visit.today)
-        lacking = [self.visit.item(item)(self.visit.lang) for item in unpriced(self.conn, self.plant, self.visit.today)]
+        items = needed(self.conn, self.plant, self.page.today)
+        lacking = [self.page.item(item)(self.page.lang) for item in unpriced(self.conn, self.plant, self.page.today)]
         missing = [_lack("No factor yet for {}.", "尚无排放因子：{}。", _names(lacking, "项"))] if lacking else []
         return Step(
             "factors",

@@ -12,7 +12,7 @@ from carbonline.models.periods import Period, add_months
 from carbonline.models.text import Text
 from carbonline.models.validity import Look, matched_course, matched_months
 from carbonline.service.pages.charts import Band, Judged, Timeline, limits_of, waterfall
-from carbonline.service.pages.subject import Subject
+from carbonline.service.pages.product_context import ProductContext
 from carbonline.store import alerts, declarations, history, labels
 from carbonline.store.alerts import Raised
 from carbonline.store.database import Connection
@@ -28,16 +28,16 @@ class Mark(NamedTuple):
     title: Text
 
 
-def overview_of(conn: Connection, subject: Subject, months: int) -> dict[str, Any]:
-    visit, plant = subject.visit, subject.visit.plant
+def overview_of(conn: Connection, subject: ProductContext, months: int) -> dict[str, Any]:
+    page, plant = subject.page, subject.page.plant
     standings = [declarations.get(conn, plant.id, state.id) for state in subject.states]
-    look = validity.look_at(conn, plant, standings[0], now=visit.now) if standings else None
+    look = validity.look_at(conn, plant, standings[0], now=page.now) if standings else None
     judged = _judged(conn, subject, look) if look else {}
-    result = look.rolling if look else footprint_of(conn, plant, subject.id, visit.today, subject.rule.id)
+    result = look.rolling if look else footprint_of(conn, plant, subject.id, page.today, subject.rule.id)
     own = (None, *(state.id for state in subject.states))
     raised = alerts.page(conn, plant.id, product=subject.id, limit=_MOST_MARKS)
     raised = [one for one in raised if one.alert.declaration in own and one.alert.kind != "reminder"]
-    since, bands = add_months(visit.today, -months), list(_bands(standings, look, visit.today))
+    since, bands = add_months(page.today, -months), list(_bands(standings, look, page.today))
     return {
         "subject": _as_it_looks(subject, look) if look else subject,
         "look": look,
@@ -54,15 +54,15 @@ def overview_of(conn: Connection, subject: Subject, months: int) -> dict[str, An
     }
 
 
-def _as_it_looks(subject: Subject, look: Look) -> Subject:
+def _as_it_looks(subject: ProductContext, look: Look) -> ProductContext:
     """The look is fresher than the record, which the monitor is about to write."""
     return replace(subject, unrecorded=look.status if look.end else None, is_paused=look.paused)
 
 
-def _judged(conn: Connection, subject: Subject, look: Look) -> dict[Step, list[Judged]]:
+def _judged(conn: Connection, subject: ProductContext, look: Look) -> dict[Step, list[Judged]]:
     """By day, or by month where the rule judges single months."""
     declaration, day = look.declaration, min(look.day, look.declaration.valid_until)
-    situation = validity.situation_of(conn, subject.visit.plant, declaration, day, subject.visit.now)
+    situation = validity.situation_of(conn, subject.page.plant, declaration, day, subject.page.now)
     step: Step = "month" if "sustained_drift" in look.triggers else "day"
     course = (matched_months if step == "month" else matched_course)(declaration, situation, day)
     size = abs(declaration.value)
@@ -77,12 +77,17 @@ def _judged(conn: Connection, subject: Subject, look: Look) -> dict[Step, list[J
 
 
 def _timeline(
-    conn: Connection, subject: Subject, step: Step, since: date, bands: list[Band], judged: dict[Step, list[Judged]]
+    conn: Connection,
+    subject: ProductContext,
+    step: Step,
+    since: date,
+    bands: list[Band],
+    judged: dict[Step, list[Judged]],
 ) -> Timeline | None:
-    points = history.points(conn, subject.visit.plant.id, subject.id, subject.rule.id, step, since)
+    points = history.points(conn, subject.page.plant.id, subject.id, subject.rule.id, step, since)
     if not points:
         return None
-    days = Period(points[0].day, max(subject.visit.today, points[-1].day))
+    days = Period(points[0].day, max(subject.page.today, points[-1].day))
     days = days.whole_months() if step == "month" else days
     return Timeline.of(days, points, bands, is_monthly=step == "month", judged=judged.get(step, ()))
 
@@ -102,12 +107,12 @@ def _bands(standings: list[Standing], look: Look | None, today: date) -> Iterato
         until = min(until, declaration.issued_on - timedelta(1))
 
 
-def _marks(subject: Subject, raised: list[Raised]) -> Iterator[Mark]:
+def _marks(subject: ProductContext, raised: list[Raised]) -> Iterator[Mark]:
     for state in subject.states:
         yield Mark(state.issued_on, "declared", Text("Declared", "发布声明"))
     # Critical ones last, so that they are drawn on top.
     for one in sorted(raised, key=lambda one: one.alert.severity == "critical"):
         if one.alert.severity != "info":
             since = one.alert.data.get("since")
-            day = date.fromisoformat(since) if since else subject.visit.plant.day_of(one.raised_at)
+            day = date.fromisoformat(since) if since else subject.page.plant.day_of(one.raised_at)
             yield Mark(day, "paused" if one.alert.kind == "paused" else one.alert.severity, one.alert.title)

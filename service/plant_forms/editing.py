@@ -11,8 +11,8 @@ from carbonline.labeling.labels.artwork import store_upload
 from carbonline.models.plant.differences import Keys, value_at
 from carbonline.models.plant.written import Written
 from carbonline.models.text import Refusal, Text
+from carbonline.service.pages.page_context import PageContext, context_for, path_of
 from carbonline.service.pages.uploading import received
-from carbonline.service.pages.visit import Visit, path_of, visit_by
 from carbonline.service.plant_forms.controls import Form
 from carbonline.service.plant_forms.filling import ROOT, Fields
 from carbonline.service.plant_forms.shapes import Shape
@@ -20,7 +20,7 @@ from carbonline.service.plant_forms.telling import readable
 from carbonline.store import factors, plants
 from carbonline.streams.plant_edits import MANAGED
 
-Reading = Annotated[Visit, Depends(visit_by("verifier", "manager"))]
+Reading = Annotated[PageContext, Depends(context_for("verifier", "manager"))]
 
 _UNITS = ("kg", "t", "g", "kWh", "MWh", "kW", "piece", "m2", "m3", "L", "MJ", "GJ")
 
@@ -41,13 +41,13 @@ class Sent:
             raise Refusal(Text("The form is not whole. Open the page again.", "表单不完整，请重新打开页面。"))
         return int(given)
 
-    def keep_pictures(self, visit: Visit) -> None:
+    def keep_pictures(self, page: PageContext) -> None:
         """Each is stored at once, so that it outlasts a mistake elsewhere in the form."""
         for name in [name for name in self.fields if name.endswith(".picture-")]:
             self.fields[name.removesuffix(".picture-")] = self.fields.pop(name)[:0]
         for name, file in self.files.items():
             try:
-                stored = store_upload(visit.database, visit.plant.id, received(file).content, visit.token.actor)
+                stored = store_upload(page.database, page.plant.id, received(file).content, page.token.actor)
             except Refusal as refusal:
                 raise refusal.at(received(file).name) from None
             self.fields[name.removesuffix(".picture")] = [stored]
@@ -66,34 +66,34 @@ async def _sent(request: Request) -> Sent:
 SentForm = Annotated[Sent, Depends(_sent)]
 
 
-def in_force(visit: Visit) -> tuple[int, Written]:
-    with visit.database.snapshot() as conn:
-        version = plants.current_version(conn, visit.plant.id)
-        return version, plants.written(conn, visit.plant.id, version)
+def in_force(page: PageContext) -> tuple[int, Written]:
+    with page.database.snapshot() as conn:
+        version = plants.current_version(conn, page.plant.id)
+        return version, plants.written(conn, page.plant.id, version)
 
 
-def may_change(visit: Visit, heading: str) -> bool:
-    return visit.may("manager" if heading in MANAGED else "admin")
+def may_change(page: PageContext, heading: str) -> bool:
+    return page.may("manager" if heading in MANAGED else "admin")
 
 
 def form_context(
-    visit: Visit, shape: Shape, keys: Keys, sent: Sent, written: Written, reasons: Sequence[Text] = ()
+    page: PageContext, shape: Shape, keys: Keys, sent: Sent, written: Written, reasons: Sequence[Text] = ()
 ) -> dict[str, Any]:
     """For `settings_controls.html`."""
     family = value_at(written, ("families", sent.one(f"{ROOT}.family"))) if keys[0] == "products" else None
     products = written.get("products", {}).values() if keys[0] == "families" else ()
     models = [one for one in products if one.get("family") == keys[-1]]
-    form = Form(visit.plant, sent.fields, reasons, inherited=family or {}, models=models, grown=sent.one("grow"))
-    with visit.database.connection() as conn:
-        priced = {factor.item for factor in factors.all_factors(conn, visit.plant.id)}
-    items = {*priced, *visit.plant.items, *(line.item for line in visit.plant.bills.lines)}
+    form = Form(page.plant, sent.fields, reasons, inherited=family or {}, models=models, grown=sent.one("grow"))
+    with page.database.connection() as conn:
+        priced = {factor.item for factor in factors.all_factors(conn, page.plant.id)}
+    items = {*priced, *page.plant.items, *(line.item for line in page.plant.bills.lines)}
     # An id that is being added is not in the plant yet, and may hold a dot.
     content = {keys[0]: {**written.get(keys[0], {}), keys[1]: {}}} if len(keys) == 2 else {}
     # A form names its plant, also where the page's own address did not.
-    query = visit.request.url.include_query_params(plant=visit.plant.id).query
+    query = page.request.url.include_query_params(plant=page.plant.id).query
     return {
         "controls": form.controls(shape, keys),
         "reasons": [readable(reason, written | content) for reason in reasons],
         "suggestions": {"items": sorted(items)[:2000], "units": _UNITS},
-        "action": f"{path_of(visit.request)}?{query}",
+        "action": f"{path_of(page.request)}?{query}",
     }

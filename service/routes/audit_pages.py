@@ -8,20 +8,20 @@ from fastapi.responses import Response
 
 from carbonline.labeling.integrity import chain_faults
 from carbonline.service.pages import audit_words
-from carbonline.service.pages.visit import Visit, visit_by
+from carbonline.service.pages.page_context import PageContext, context_for
 from carbonline.service.web import Day, Offset, Word
 from carbonline.store import audit
 
 router = APIRouter(include_in_schema=False)
 
-Auditing = Annotated[Visit, Depends(visit_by("verifier", "manager"))]
+Auditing = Annotated[PageContext, Depends(context_for("verifier", "manager"))]
 
 _ROWS = 50
 
 
 @router.get("/audit")
 def audit_page(
-    visit: Auditing,
+    page: Auditing,
     action: Word = None,
     actor: Word = None,
     about: Word = None,
@@ -29,15 +29,15 @@ def audit_page(
     check: bool = False,
     offset: Offset = 0,
 ) -> Response:
-    """`check` follows the whole chain of hashes, which takes too long for every visit."""
-    plant = visit.plant
+    """`check` follows the whole chain of hashes, which takes too long for every request."""
+    plant = page.plant
     before = datetime.combine(until + timedelta(days=1), time(), plant.zone) if until else None
     wanted = audit.Search(action=action or "", actor=actor or "", about=(about or "").strip(), before=before)
-    with visit.database.snapshot() as conn:
+    with page.database.snapshot() as conn:
         entries, total = audit.search(conn, plant.id, wanted, limit=_ROWS, offset=offset)
         actors, who = audit.actors(conn, plant.id), audit_words.actor_namer(conn)
         chain = audit.entries(conn, plant.id) if check else []
-    return visit.render(
+    return page.render(
         "audit.html",
         entries=entries,
         paging=(total, _ROWS, offset),

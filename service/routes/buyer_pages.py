@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from carbonline.labeling.exchange import buyers, requests
 from carbonline.models.partners import checked_partner
 from carbonline.models.text import Refusal, Text
-from carbonline.service.pages.visit import Administering, Managing, Visit
+from carbonline.service.pages.page_context import Administering, Managing, PageContext
 from carbonline.service.plant_forms.telling import readable
 from carbonline.service.web import Number
 
@@ -32,32 +32,32 @@ class BuyerForm(BaseModel):
 
 
 @router.get("/buyers")
-def buyers_page(visit: Managing) -> Response:
-    return _page(visit)
+def buyers_page(page: Managing) -> Response:
+    return _page(page)
 
 
 @router.post("/buyers")
-def set_buyer(visit: Administering, form: Annotated[BuyerForm, Form()]) -> Response:
+def set_buyer(page: Administering, form: Annotated[BuyerForm, Form()]) -> Response:
     try:
         if form.sees == "all" and form.product:
             raise Refusal(_TICKED)
         entered = form.address, form.client_id, form.secret_env, form.token_address
         buyers.set_up(
-            visit.database,
-            visit.plant.id,
+            page.database,
+            page.plant.id,
             form.name,
-            visit.token.actor,
+            page.token.actor,
             products="all" if form.sees == "all" else form.product,
             callback=checked_partner(*entered) if form.address.strip() else None,
         )
     except Refusal as refusal:
-        return _page(visit, 409, reasons=refusal.reasons, typed=form)
-    return visit.done(visit.url("/buyers"), Text(f"Saved {form.name}.", f"已保存 {form.name} 的设置。"))
+        return _page(page, 409, reasons=refusal.reasons, typed=form)
+    return page.done(page.url("/buyers"), Text(f"Saved {form.name}.", f"已保存 {form.name} 的设置。"))
 
 
 @router.post("/buyers/requests/{number}/{act}")
 def decide(
-    visit: Managing,
+    page: Managing,
     number: Number,
     act: Literal["answer", "reject"],
     product: Annotated[str, Form()] = "",
@@ -65,21 +65,21 @@ def decide(
 ) -> Response:
     try:
         if act == "answer":
-            requests.answer(visit.database, visit.plant.id, number, product, visit.token.actor)
+            requests.answer(page.database, page.plant.id, number, product, page.token.actor)
         else:
-            requests.reject(visit.database, visit.plant.id, number, reason, visit.token.actor)
+            requests.reject(page.database, page.plant.id, number, reason, page.token.actor)
     except Refusal as refusal:
-        return _page(visit, 409, reasons=refusal.reasons)
-    return visit.done(visit.url("/buyers"), requests.QUEUED)
+        return _page(page, 409, reasons=refusal.reasons)
+    return page.done(page.url("/buyers"), requests.QUEUED)
 
 
-def _page(visit: Visit, status: int = 200, **told: Any) -> Response:
+def _page(page: PageContext, status: int = 200, **told: Any) -> Response:
     context: dict[str, Any] = {
-        "found": buyers.overview(visit.database, visit.plant.id),
+        "found": buyers.overview(page.database, page.plant.id),
         "buyers": buyers,
         "requests": requests,
     }
-    products = dict.fromkeys(visit.plant.products)
+    products = dict.fromkeys(page.plant.products)
     ids = {"products": products, "report": {"products": products}}
     context["readable"] = lambda reason: readable(reason, ids)
-    return visit.render("buyers.html", status, **{**context, "reasons": (), "typed": None, **told})
+    return page.render("buyers.html", status, **{**context, "reasons": (), "typed": None, **told})

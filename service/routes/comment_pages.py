@@ -9,12 +9,12 @@ from carbonline.labeling import comments
 from carbonline.models.people import ROLE_NAMES
 from carbonline.models.text import NotFound, Refusal, Text
 from carbonline.service.pages.audit_words import actor_namer
-from carbonline.service.pages.visit import Visit, local_path, visit_by
+from carbonline.service.pages.page_context import PageContext, context_for, local_path
 from carbonline.service.web import Offset
 
 router = APIRouter(include_in_schema=False)
 
-Commenting = Annotated[Visit, Depends(visit_by("verifier", "manager"))]
+Commenting = Annotated[PageContext, Depends(context_for("verifier", "manager"))]
 _Line = Annotated[str, Query(max_length=4000)]
 _Title = Annotated[str, Query(max_length=2000)]
 
@@ -27,27 +27,27 @@ _NO_LINE = Text(
 
 
 @router.get("/comments")
-def comments_page(visit: Commenting, waiting: bool = False, offset: Offset = 0) -> Response:
-    with visit.database.snapshot() as conn:
-        chosen, who = comments.listed(conn, visit.plant.id, only_waiting=waiting), actor_namer(conn)
+def comments_page(page: Commenting, waiting: bool = False, offset: Offset = 0) -> Response:
+    with page.database.snapshot() as conn:
+        chosen, who = comments.listed(conn, page.plant.id, only_waiting=waiting), actor_namer(conn)
     shown, paging = chosen[offset : offset + _ROWS], (len(chosen), _ROWS, offset)
-    return visit.render("comments.html", threads=shown, paging=paging, waiting=waiting, who=who)
+    return page.render("comments.html", threads=shown, paging=paging, waiting=waiting, who=who)
 
 
 @router.get("/comments/line")
-def line_page(visit: Commenting, line: _Line, title: _Title = "") -> Response:
-    return _line_page(visit, _checked(line), title)
+def line_page(page: Commenting, line: _Line, title: _Title = "") -> Response:
+    return _line_page(page, _checked(line), title)
 
 
 @router.post("/comments/line")
-def comment(visit: Commenting, line: _Line, title: _Title = "", body: Annotated[str, Form()] = "") -> Response:
+def comment(page: Commenting, line: _Line, title: _Title = "", body: Annotated[str, Form()] = "") -> Response:
     line = _checked(line)
     try:
-        with visit.database.transaction() as conn:
-            comments.add(conn, visit.token, line=line, title=title, body=body)
+        with page.database.transaction() as conn:
+            comments.add(conn, page.token, line=line, title=title, body=body)
     except Refusal as refusal:
-        return _line_page(visit, line, title, body, refusal.reasons)
-    return visit.done(visit.url("/comments/line", line=line), Text("Your comment is saved.", "意见已保存。"))
+        return _line_page(page, line, title, body, refusal.reasons)
+    return page.done(page.url("/comments/line", line=line), Text("Your comment is saved.", "意见已保存。"))
 
 
 def _checked(line: str) -> str:
@@ -56,10 +56,10 @@ def _checked(line: str) -> str:
     raise NotFound(_NO_LINE)
 
 
-def _line_page(visit: Visit, line: str, title: str, body: str = "", reasons: tuple[Text, ...] = ()) -> Response:
-    with visit.database.snapshot() as conn:
-        found, who = comments.discussion_of(conn, visit.plant.id, line, title), actor_namer(conn)
-    return visit.render(
+def _line_page(page: PageContext, line: str, title: str, body: str = "", reasons: tuple[Text, ...] = ()) -> Response:
+    with page.database.snapshot() as conn:
+        found, who = comments.discussion_of(conn, page.plant.id, line, title), actor_namer(conn)
+    return page.render(
         "comment_line.html",
         422 if reasons else 200,
         line=line,

@@ -15,7 +15,7 @@ from carbonline.models.declaration import Assurance
 from carbonline.models.fields import Name, Strict
 from carbonline.models.text import Lang, Refusal, Text
 from carbonline.service.access import Manager, Viewer
-from carbonline.service.pages.visit import Managing, Viewing, Visit
+from carbonline.service.pages.page_context import Managing, PageContext, Viewing
 from carbonline.service.routes.product_pages import Declaring
 from carbonline.service.web import AsOf, Day, Db, Word, attachment
 
@@ -98,17 +98,17 @@ class DeclaringMany(Declaring):
     skip_refused: bool = False
 
 
-def _page(visit: Visit, form: DeclaringMany, refusal: Refusal | None = None) -> Response:
-    day, selection, latest = min(form.day or visit.today, visit.today), None, {}
-    with visit.database.snapshot() as conn:
+def _page(page: PageContext, form: DeclaringMany, refusal: Refusal | None = None) -> Response:
+    day, selection, latest = min(form.day or page.today, page.today), None, {}
+    with page.database.snapshot() as conn:
         try:
             if form.name:
-                selection = declaring_many.checklist(conn, visit.plant, form.name, day=day)
+                selection = declaring_many.checklist(conn, page.plant, form.name, day=day)
                 examined = {(one.result.product, one.result.rule) for one in selection.checklists}
-                latest = {s.product: s for s in latest_states(conn, visit.plant) if (s.product, s.rule) in examined}
+                latest = {s.product: s for s in latest_states(conn, page.plant) if (s.product, s.rule) in examined}
         except Refusal as wrong:
             refusal = wrong
-    return visit.render(
+    return page.render(
         "declare_many.html",
         409 if refusal else 200,
         form=form,
@@ -125,28 +125,28 @@ def _page(visit: Visit, form: DeclaringMany, refusal: Refusal | None = None) -> 
 
 @router.get("/declarations", include_in_schema=False)
 def declare_many_page(
-    visit: Viewing, names: Annotated[list[Name] | None, Query(alias="name")] = None, day: Day = None
+    page: Viewing, names: Annotated[list[Name] | None, Query(alias="name")] = None, day: Day = None
 ) -> Response:
-    return _page(visit, DeclaringMany(name=names or [], day=day))
+    return _page(page, DeclaringMany(name=names or [], day=day))
 
 
 @router.post("/declarations", include_in_schema=False)
-def declare_many_from_page(visit: Managing, form: Annotated[DeclaringMany, Form()]) -> Response:
+def declare_many_from_page(page: Managing, form: Annotated[DeclaringMany, Form()]) -> Response:
     try:
-        with visit.database.transaction() as conn:
+        with page.database.transaction() as conn:
             done = declaring_many.declare(
                 conn,
-                visit.plant.id,
+                page.plant.id,
                 form.name,
-                visit.token.actor,
+                page.token.actor,
                 day=form.day,
                 assurance=form.assurance(),
                 skip_refused=form.skip_refused,
                 follows=form.follows,
             )
     except Refusal as refusal:
-        return _page(visit, form, refusal)
+        return _page(page, form, refusal)
     count, left = len(done.declared), len(done.refused)
     said = [Text(f"Products declared: {count}.", f"已为 {count} 个产品发布声明。")]
     said += [Text(f"Skipped: {left}.", f"跳过 {left} 个。")] if left else []
-    return visit.done(visit.url("/declarations", name=form.name, day=form.day), Text.join(said), warn=bool(left))
+    return page.done(page.url("/declarations", name=form.name, day=form.day), Text.join(said), warn=bool(left))

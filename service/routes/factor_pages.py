@@ -16,7 +16,7 @@ from carbonline.models.names import visible
 from carbonline.models.ratings import RATINGS
 from carbonline.models.text import Refusal, Text
 from carbonline.service.pages import factor_entry
-from carbonline.service.pages.visit import Managing, Visit
+from carbonline.service.pages.page_context import Managing, PageContext
 from carbonline.service.plant_forms.editing import SentForm
 from carbonline.service.web import Word
 from carbonline.streams.factor_loading import load_factors, preview_factors
@@ -31,22 +31,22 @@ _MOST_FOUND = 40
 
 
 def _form(
-    visit: Visit,
+    page: PageContext,
     item: str,
     entries: Sequence[str],
     q: str | None,
     sent: Mapping[str, str],
     reasons: Sequence[Text] = (),
 ) -> Response:
-    plant = visit.plant
-    with visit.database.snapshot() as conn:
-        units, prices = needed(conn, plant, visit.today).get(item, []), prices_of(conn, plant)
-    words = q or visit.item(item)(visit.lang)
+    plant = page.plant
+    with page.database.snapshot() as conn:
+        units, prices = needed(conn, plant, page.today).get(item, []), prices_of(conn, plant)
+    words = q or page.item(item)(page.lang)
     found = library.search([words])
     fits = partial(factor_entry.fits, plant, item, units=units)
     offers = sorted(library.offers(found), key=lambda offer: not fits(offer[1]))
     chosen = library.choose(entries) if entries else None
-    return visit.render(
+    return page.render(
         "factor.html",
         422 if reasons else 200,
         item=item,
@@ -58,7 +58,7 @@ def _form(
         nearer=[] if found else library.findable_parts(words),
         entries=entries,
         chosen=chosen,
-        earned=factor_entry.earned_tir(chosen, visit.today) if chosen else None,
+        earned=factor_entry.earned_tir(chosen, page.today) if chosen else None,
         cautions=library.cautions(chosen) if chosen else [],
         fits=fits,
         groups=factor_entry.groups_for(plant, units),
@@ -68,58 +68,58 @@ def _form(
     )
 
 
-def _stored(visit: Visit, item: str, version: int | None) -> Factor | None:
+def _stored(page: PageContext, item: str, version: int | None) -> Factor | None:
     """By its number among all of the plant's factors."""
-    with visit.database.connection() as conn:
-        found = [one.factor for one in versions(conn, visit.plant.id) if one.number == version] if version else []
-    return next((factor for factor in found if visit.plant.own_name(factor.item) == item), None)
+    with page.database.connection() as conn:
+        found = [one.factor for one in versions(conn, page.plant.id) if one.number == version] if version else []
+    return next((factor for factor in found if page.plant.own_name(factor.item) == item), None)
 
 
 @router.get("/factor")
 def factor_page(
-    visit: Managing, item: _Item, q: Word = None, entry: _Entries = (), version: _Version = None
+    page: Managing, item: _Item, q: Word = None, entry: _Entries = (), version: _Version = None
 ) -> Response:
     """With `version`, the form starts from that factor."""
-    item = visit.plant.own_name(visible(item))
-    earlier = _stored(visit, item, version)
-    return _form(visit, item, entry, q, factor_entry.form_of(earlier) if earlier else {})
+    item = page.plant.own_name(visible(item))
+    earlier = _stored(page, item, version)
+    return _form(page, item, entry, q, factor_entry.form_of(earlier) if earlier else {})
 
 
 @router.post("/factor")
 def enter_factor(
-    visit: Managing, item: _Item, sent: SentForm, entry: _Entries = (), version: _Version = None
+    page: Managing, item: _Item, sent: SentForm, entry: _Entries = (), version: _Version = None
 ) -> Response:
     """The form's `step` is `preview`, `edit` or `confirm`."""
-    plant, step = visit.plant, sent.one("step")
+    plant, step = page.plant, sent.one("step")
     item, form = plant.own_name(visible(item)), {name: sent.one(name) for name in factor_entry.FIELDS}
     try:
-        factor = factor_entry.factor_from(item, entry, form, _stored(visit, item, version))
+        factor = factor_entry.factor_from(item, entry, form, _stored(page, item, version))
     except Refusal as refusal:
-        return _form(visit, item, entry, None, form, refusal.reasons)
+        return _form(page, item, entry, None, form, refusal.reasons)
     if step == "edit":
-        return _form(visit, item, entry, None, form)
+        return _form(page, item, entry, None, form)
     if step == "confirm":
-        with visit.database.transaction() as conn:
-            loaded = load_factors(conn, plant, [factor], visit.token.actor, despite_doubts=bool(sent.one("checked")))
+        with page.database.transaction() as conn:
+            loaded = load_factors(conn, plant, [factor], page.token.actor, despite_doubts=bool(sent.one("checked")))
             if loaded.is_stored:
-                return _saved(visit, item, left=len(unpriced(conn, plant, visit.today)))
-    with visit.database.snapshot() as conn:
-        changes, impacts, doubts = preview_factors(conn, plant, [factor], visit.now)
-        units = needed(conn, plant, visit.today).get(item, [])
-    return visit.render(
+                return _saved(page, item, left=len(unpriced(conn, plant, page.today)))
+    with page.database.snapshot() as conn:
+        changes, impacts, doubts = preview_factors(conn, plant, [factor], page.now)
+        units = needed(conn, plant, page.today).get(item, [])
+    return page.render(
         "factor_check.html",
         factor=factor,
         sent=form,
         doubts=doubts,
         changes=changes,
         impacts=impacts,
-        warnings=list(factor_entry.warnings_of(plant, factor, units, visit.today)),
+        warnings=list(factor_entry.warnings_of(plant, factor, units, page.today)),
     )
 
 
-def _saved(visit: Visit, item: str, *, left: int) -> Response:
-    name = visit.item(item)
+def _saved(page: PageContext, item: str, *, left: int) -> Response:
+    name = page.item(item)
     said = Text(
         f"Saved for {name.en}. Items without a factor: {left}.", f"已保存“{name.zh}”的因子。尚缺因子的项目：{left} 个。"
     )
-    return visit.done(visit.url("/factors"), said)
+    return page.done(page.url("/factors"), said)

@@ -6,9 +6,9 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from carbonline.models.text import Refusal, Text
+from carbonline.service.pages.account_context import AccountPageContext, Founding
 from carbonline.service.pages.guide import Guide
-from carbonline.service.pages.lobby import Founding, Lobby
-from carbonline.service.pages.visit import Managing
+from carbonline.service.pages.page_context import Managing
 from carbonline.service.plant_forms.controls import Form
 from carbonline.service.plant_forms.editing import SentForm
 from carbonline.service.plant_forms.filling import Fields, fields_of, value_of
@@ -22,28 +22,28 @@ _SITE = ("plant",)
 
 
 @router.get("/guide")
-def guide_page(visit: Managing) -> Response:
-    with visit.database.snapshot() as conn:
-        steps = Guide(conn, visit).steps()
-    return visit.render("guide.html", steps=steps)
+def guide_page(page: Managing) -> Response:
+    with page.database.snapshot() as conn:
+        steps = Guide(conn, page).steps()
+    return page.render("guide.html", steps=steps)
 
 
 @router.get("/guide/new")
-def new_plant_page(lobby: Founding) -> Response:
-    return _form(lobby, fields_of(shape_at(_SITE), {"language": lobby.lang}))
+def new_plant_page(page: Founding) -> Response:
+    return _form(page, fields_of(shape_at(_SITE), {"language": page.lang}))
 
 
 @router.post("/guide/new")
-def add_plant(lobby: Founding, sent: SentForm) -> Response:
+def add_plant(page: Founding, sent: SentForm) -> Response:
     try:
-        plant = create_plant(lobby.database, value_of(shape_at(_SITE), sent.fields, None, _SITE) or {}, lobby.actor)
+        plant = create_plant(page.database, value_of(shape_at(_SITE), sent.fields, None, _SITE) or {}, page.actor)
     except Refusal as refusal:
-        return _form(lobby, sent.fields, refusal.reasons)
-    return lobby.done(f"/guide?plant={plant.id}")
+        return _form(page, sent.fields, refusal.reasons)
+    return page.done(f"/guide?plant={plant.id}")
 
 
-def _form(lobby: Lobby, fields: Fields, reasons: Sequence[Text] = ()) -> Response:
-    return lobby.render(
+def _form(page: AccountPageContext, fields: Fields, reasons: Sequence[Text] = ()) -> Response:
+    return page.render(
         "guide_new.html",
         409 if reasons else 200,
         controls=Form(None, fields, reasons).controls(shape_at(_SITE), _SITE),

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fastapi import APIRouter, Request, Response
 
 from carbonline.service.web import Db
-from carbonline.store import vitals
+from carbonline.store import data_flow
 from carbonline.store.database import Database, Outage, connect
 
 PUBLIC = True
@@ -48,7 +48,7 @@ async def _answers(request: Request, database: Database, ask: Callable[[Database
 def _ping(database: Database) -> bool:
     try:
         with database.connection() as conn:
-            vitals.ping(conn)
+            data_flow.ping(conn)
     except Outage:
         return False
     return True

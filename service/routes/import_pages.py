@@ -4,7 +4,7 @@ from fastapi import APIRouter
 from fastapi.responses import Response
 
 from carbonline.service.pages.audit_words import actor_namer
-from carbonline.service.pages.visit import Managing, Viewing
+from carbonline.service.pages.page_context import Managing, Viewing
 from carbonline.service.web import Number, Offset
 from carbonline.store import imports
 from carbonline.streams.imports.listing import import_history
@@ -16,17 +16,17 @@ _ROWS = 50
 
 
 @router.get("/imports")
-def imports_page(visit: Viewing, offset: Offset = 0) -> Response:
-    with visit.database.snapshot() as conn:
-        entries, total, awaited = import_history(conn, visit.plant.id, limit=_ROWS, offset=offset)
+def imports_page(page: Viewing, offset: Offset = 0) -> Response:
+    with page.database.snapshot() as conn:
+        entries, total, awaited = import_history(conn, page.plant.id, limit=_ROWS, offset=offset)
         person = actor_namer(conn)
     paging = total, _ROWS, offset
-    return visit.render(
+    return page.render(
         "imports.html", entries=entries, states=imports.STATES, awaited=awaited, person=person, paging=paging
     )
 
 
 @router.post("/imports/{number}/undo")
-def undo(visit: Managing, number: Number) -> Response:
-    undone = undo_import(visit.database, visit.plant.id, number, visit.token.actor)
-    return visit.done(visit.url("/imports"), undone.text, warn=bool(undone.held_by))
+def undo(page: Managing, number: Number) -> Response:
+    undone = undo_import(page.database, page.plant.id, number, page.token.actor)
+    return page.done(page.url("/imports"), undone.text, warn=bool(undone.held_by))

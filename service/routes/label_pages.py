@@ -14,7 +14,7 @@ from carbonline.labeling.labels.render.formats import MEDIA_TYPES
 from carbonline.models.mistakes import explain
 from carbonline.models.plant.labels import LabelLanguage, Layout
 from carbonline.models.text import NotFound, Refusal, Text
-from carbonline.service.pages.visit import Managing, Printing, Visit, visit_by
+from carbonline.service.pages.page_context import Managing, PageContext, Printing, context_for
 from carbonline.service.routes.labels import LabelRequest, file_of
 from carbonline.service.web import Number, Offset, OrBlank, Word, attachment
 from carbonline.store import checks, declarations, print_jobs
@@ -22,7 +22,7 @@ from carbonline.store import checks, declarations, print_jobs
 router = APIRouter(include_in_schema=False)
 
 _ROWS = 25
-_Browsing = Annotated[Visit, Depends(visit_by("print", "view"))]
+_Browsing = Annotated[PageContext, Depends(context_for("print", "view"))]
 
 
 class Wanted(BaseModel):
@@ -54,10 +54,10 @@ class Wanted(BaseModel):
 
 
 def _page(
-    visit: Visit, form: Wanted, serial: str | None = None, offset: int = 0, refusal: Refusal | None = None
+    page: PageContext, form: Wanted, serial: str | None = None, offset: int = 0, refusal: Refusal | None = None
 ) -> Response:
-    plant = visit.plant
-    with visit.database.snapshot() as conn:
+    plant = page.plant
+    with page.database.snapshot() as conn:
         states = {state.id: state for state in declarations.states(conn, plant.id)}
         issued = listing.issued(conn, plant, serial=serial, limit=_ROWS, offset=offset)
         context: dict[str, Any] = {
@@ -72,30 +72,30 @@ def _page(
         }
     context |= {"states": states, "job_states": unprinted.STATES}
     reasons = refusal.reasons if refusal else ()
-    return visit.render("labels.html", 409 if refusal else 200, **context, form=form, serial=serial, reasons=reasons)
+    return page.render("labels.html", 409 if refusal else 200, **context, form=form, serial=serial, reasons=reasons)
 
 
 @router.get("/labels")
-def labels_page(visit: _Browsing, claim: str = "", to: str = "", serial: Word = None, offset: Offset = 0) -> Response:
-    return _page(visit, Wanted(claim=claim, to=to), serial and serial.strip(), offset)
+def labels_page(page: _Browsing, claim: str = "", to: str = "", serial: Word = None, offset: Offset = 0) -> Response:
+    return _page(page, Wanted(claim=claim, to=to), serial and serial.strip(), offset)
 
 
 @router.post("/labels")
-def print_labels(visit: Printing, form: Annotated[Wanted, Form()]) -> Response:
+def print_labels(page: Printing, form: Annotated[Wanted, Form()]) -> Response:
     try:
         wanted = form.request().order()
-        issued = issue(visit.database, visit.plant.id, wanted, visit.token.actor)
+        issued = issue(page.database, page.plant.id, wanted, page.token.actor)
     except Refusal as refusal:
-        return _page(visit, form, refusal=refusal)
+        return _page(page, form, refusal=refusal)
     if wanted.format:
-        name = f"labels-{visit.now.astimezone(visit.plant.zone):%Y%m%d-%H%M%S}.{wanted.format.replace('a4', 'pdf')}"
+        name = f"labels-{page.now.astimezone(page.plant.zone):%Y%m%d-%H%M%S}.{wanted.format.replace('a4', 'pdf')}"
         return file_of(issued, wanted.format, attachment(name))
     count, again = len(issued.labels), sum(label.reprint for label in issued.labels)
     said = Text(
         f"Queued for {wanted.printer}. Labels: {count}. Reprints among them: {again}.",
         f"已加入 {wanted.printer} 的打印队列：共 {count} 张，其中补打 {again} 张。",
     )
-    return visit.done(visit.url("/labels", claim=form.claim, to=form.to), said)
+    return page.done(page.url("/labels", claim=form.claim, to=form.to), said)
 
 
 class Voiding(BaseModel):
@@ -106,38 +106,38 @@ class Voiding(BaseModel):
 
 
 @router.post("/labels/void")
-def void_label(visit: Printing, form: Annotated[Voiding, Form()]) -> Response:
-    with visit.database.transaction() as conn:
-        voided = voiding.void(conn, visit.plant, **form.model_dump(), actor=visit.token.actor)
-    return visit.done(visit.url("/labels", serial=form.serial), voided.text, warn=bool(voided.still_in))
+def void_label(page: Printing, form: Annotated[Voiding, Form()]) -> Response:
+    with page.database.transaction() as conn:
+        voided = voiding.void(conn, page.plant, **form.model_dump(), actor=page.token.actor)
+    return page.done(page.url("/labels", serial=form.serial), voided.text, warn=bool(voided.still_in))
 
 
 @router.post("/labels/jobs/{number}/{act}")
-def settle_job(visit: Printing, number: Number, act: Literal["resend", "dismiss"]) -> Response:
-    with visit.database.transaction() as conn:
+def settle_job(page: Printing, number: Number, act: Literal["resend", "dismiss"]) -> Response:
+    with page.database.transaction() as conn:
         if act == "resend":
-            unprinted.resend(conn, visit.plant, [number], visit.token.actor)
+            unprinted.resend(conn, page.plant, [number], page.token.actor)
         else:
-            unprinted.dismiss(conn, visit.plant.id, [number], visit.token.actor)
-    return visit.done(visit.url("/labels"), unprinted.STATES["resent" if act == "resend" else "dismissed"])
+            unprinted.dismiss(conn, page.plant.id, [number], page.token.actor)
+    return page.done(page.url("/labels"), unprinted.STATES["resent" if act == "resend" else "dismissed"])
 
 
 @router.post("/labels/held/{number}/{act}")
-def settle_held(visit: Managing, number: Number, act: Literal["retry", "dismiss"]) -> Response:
+def settle_held(page: Managing, number: Number, act: Literal["retry", "dismiss"]) -> Response:
     if act == "dismiss":
-        automatic.dismiss(visit.database, visit.plant.id, [number], visit.token.actor)
-        return visit.done(visit.url("/labels"), Text("Left without labels.", "已放弃签发。"))
-    if automatic.retry(visit.database, visit.plant.id, [number])[1]:
+        automatic.dismiss(page.database, page.plant.id, [number], page.token.actor)
+        return page.done(page.url("/labels"), Text("Left without labels.", "已放弃签发。"))
+    if automatic.retry(page.database, page.plant.id, [number])[1]:
         raise Refusal(Text("Its labels are still refused. The list says why.", "仍无法签发标签，原因见列表。"))
-    return visit.done(visit.url("/labels"), Text("Its labels are issued.", "标签已签发。"))
+    return page.done(page.url("/labels"), Text("Its labels are issued.", "标签已签发。"))
 
 
 @router.get("/labels/specimen/{declaration}")
-def specimen(visit: _Browsing, declaration: str) -> Response:
+def specimen(page: _Browsing, declaration: str) -> Response:
     """Marked as a specimen, since a picture that could be printed would be a label that nobody recorded."""
-    with visit.database.snapshot() as conn:
-        look = validity.look_at(conn, visit.plant, declarations.get(conn, visit.plant.id, declaration))
+    with page.database.snapshot() as conn:
+        look = validity.look_at(conn, page.plant, declarations.get(conn, page.plant.id, declaration))
         if look.end:
             raise NotFound(Text("This declaration has ended, so it has no label.", "该声明已不再有效，没有标签。"))
-        picture = previews.preview(conn, visit.plant, look)
+        picture = previews.preview(conn, page.plant, look)
     return Response(picture, headers={"Cache-Control": "no-store"}, media_type=MEDIA_TYPES["svg"])

@@ -16,9 +16,9 @@ from carbonline.service.access import FORGED, SESSION_COOKIE, IsOwn, home_of
 from carbonline.service.accounts import logins
 from carbonline.service.pages import entering
 from carbonline.service.pages.entering import Arriving
+from carbonline.service.pages.page_context import local_path, path_of
 from carbonline.service.pages.templating import html, static_files
 from carbonline.service.pages.uploading import without_flags
-from carbonline.service.pages.visit import local_path, path_of
 from carbonline.service.web import Db, Language, language_of
 from carbonline.store import accounts
 from carbonline.store.database import Database, Outage
@@ -47,8 +47,8 @@ def login_form(
     token: Annotated[list[str] | None, Query(max_length=_MOST_TOKENS)] = None,
     next: str = "/",
 ) -> Response:
-    door = _Door(request, database, lang, browser, local_path(next))
-    return door.by_tokens(token) if token else door.form()
+    attempt = _LoginAttempt(request, database, lang, browser, local_path(next))
+    return attempt.by_tokens(token) if token else attempt.form()
 
 
 @router.post("/login")
@@ -62,11 +62,11 @@ def log_in(
     login: Annotated[str, Form()] = "",
     password: Annotated[str, Form()] = "",
 ) -> Response:
-    door = _Door(request, database, lang, browser, local_path(next))
-    return door.by_password(login, password) if login or password else door.by_tokens([token])
+    attempt = _LoginAttempt(request, database, lang, browser, local_path(next))
+    return attempt.by_password(login, password) if login or password else attempt.by_tokens([token])
 
 
-class _Door(NamedTuple):
+class _LoginAttempt(NamedTuple):
     request: Request
     database: Database
     lang: Lang
@@ -125,9 +125,11 @@ def _answer(request: Request, error: Exception) -> Response:
     reasons = [Text(**reason) for reason in json.loads(bytes(response.body))["refused"]]
     reasons = without_flags(error) if isinstance(error, Refusal) else reasons
     context = {"status": response.status_code, "reasons": reasons, "is_read": request.method == "GET"}
-    page = html(language_of(request), "error.html", context, response.status_code)
-    page.headers.update({name: response.headers[name] for name in ("allow", "retry-after") if name in response.headers})
-    return page
+    shown = html(language_of(request), "error.html", context, response.status_code)
+    shown.headers.update(
+        {name: response.headers[name] for name in ("allow", "retry-after") if name in response.headers}
+    )
+    return shown
 
 
 def install(app: FastAPI) -> None:

@@ -6,8 +6,8 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import FileResponse, Response
 
 from carbonline.service.manual.rendering import FOLDER, PICTURE_TYPES, article, file_of, manual_files
+from carbonline.service.pages.page_context import remember_language
 from carbonline.service.pages.templating import html
-from carbonline.service.pages.visit import remember_language
 from carbonline.service.web import Language
 
 router = APIRouter(include_in_schema=False)

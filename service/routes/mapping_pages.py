@@ -12,9 +12,9 @@ from carbonline.service.mapping_forms.columns import ColumnForm, Picks
 from carbonline.service.mapping_forms.fields import OFFERED, UNITS
 from carbonline.service.mapping_forms.matching import MOST_NAMES, NameForm
 from carbonline.service.mapping_forms.saving import save
-from carbonline.service.mapping_forms.waiting import PAGES, Waiting
+from carbonline.service.mapping_forms.waiting import PAGES, WaitingUpload
+from carbonline.service.pages.page_context import Managing
 from carbonline.service.pages.uploading import AsEvents, without_flags
-from carbonline.service.pages.visit import Managing
 from carbonline.service.plant_forms.editing import SentForm
 from carbonline.service.web import Number
 from carbonline.streams.files.grid import as_text
@@ -25,20 +25,20 @@ _ROWS_SHOWN = 6
 _HeaderRow = Annotated[int | None, Query(ge=1, le=10**7)]
 
 
-def _waiting(visit: Managing, table: TableKind, number: Number, style: AsEvents) -> Waiting:
-    return Waiting(visit, table, number, style)
+def _waiting(page: Managing, table: TableKind, number: Number, style: AsEvents) -> WaitingUpload:
+    return WaitingUpload(page, table, number, style)
 
 
-_Waiting = Annotated[Waiting, Depends(_waiting)]
+_Waiting = Annotated[WaitingUpload, Depends(_waiting)]
 
 
-def _render(waiting: Waiting, template: str, reasons: Sequence[Text], **context: object) -> Response:
+def _render(waiting: WaitingUpload, template: str, reasons: Sequence[Text], **context: object) -> Response:
     shared = {"waiting": waiting, "section": PAGES[waiting.table], "reasons": reasons}
-    return waiting.visit.render(template, 422 if reasons else 200, **shared, **context)
+    return waiting.page.render(template, 422 if reasons else 200, **shared, **context)
 
 
 def _columns(
-    waiting: Waiting, file: str, form: ColumnForm, picks: Picks, name: str, reasons: Sequence[Text] = ()
+    waiting: WaitingUpload, file: str, form: ColumnForm, picks: Picks, name: str, reasons: Sequence[Text] = ()
 ) -> Response:
     return _render(
         waiting,
@@ -74,11 +74,11 @@ def save_columns(waiting: _Waiting, sent: SentForm, header_row: _HeaderRow = Non
             return _columns(waiting, file, form, picks, sent.one("name"), without_flags(refusal))
     # The mapping now says all of these.
     settled = dict.fromkeys(("sheet", "sheets", "meter", "time_column", "value_column"))
-    return waiting.visit.done(waiting.url("names", mapping=name, **settled))
+    return waiting.page.done(waiting.url("names", mapping=name, **settled))
 
 
 def _names(
-    waiting: Waiting, file: str, form: NameForm, sent: dict[str, list[str]], reasons: Sequence[Text] = ()
+    waiting: WaitingUpload, file: str, form: NameForm, sent: dict[str, list[str]], reasons: Sequence[Text] = ()
 ) -> Response:
     name = sent.get("name", [waiting.style.mapping or waiting.free_name(file)])[0]
     context = {"file": file, "form": form, "sent": sent, "name": name, "most": MOST_NAMES}
@@ -89,7 +89,7 @@ def _names(
 def names_page(waiting: _Waiting) -> Response:
     with waiting.opened() as (file, draft):
         form = NameForm(draft, waiting.mapping)
-        return _names(waiting, file, form, {}) if form.unknown else waiting.visit.done(waiting.url())
+        return _names(waiting, file, form, {}) if form.unknown else waiting.page.done(waiting.url())
 
 
 @router.post("/names")
@@ -101,4 +101,4 @@ def save_names(waiting: _Waiting, sent: SentForm) -> Response:
             name = save(waiting, waiting.style.mapping or sent.one("name"), mapping, lines)
         except Refusal as refusal:
             return _names(waiting, file, form, sent.fields, refusal.reasons)
-    return waiting.visit.done(waiting.url(mapping=name))
+    return waiting.page.done(waiting.url(mapping=name))

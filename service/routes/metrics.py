@@ -9,7 +9,7 @@ from prometheus_client.core import GaugeMetricFamily
 
 from carbonline.service.access import Viewer
 from carbonline.service.web import Db
-from carbonline.store import vitals
+from carbonline.store import data_flow
 from carbonline.store.database import Connection
 from carbonline.streams.metrics import REGISTRY
 
@@ -42,7 +42,7 @@ def _of_process(plant_id: str) -> Iterator[Metric]:
 
 
 def _of_plant(conn: Connection, plant_id: str) -> Iterator[Metric]:
-    backlogs, sources = vitals.waiting(conn, plant_id), vitals.freshness(conn, plant_id)
+    backlogs, sources = data_flow.backlog(conn, plant_id), data_flow.freshness(conn, plant_id)
     yield _gauge(
         "quarantine_open",
         "Events in the quarantine. The plant is empty where it is unknown.",

@@ -18,8 +18,8 @@ from carbonline.models.text import Refusal, Text
 from carbonline.models.validity import Look
 from carbonline.service.pages import month_words
 from carbonline.service.pages.months import Address, Addressed
-from carbonline.service.pages.subject import subject_of
-from carbonline.service.pages.visit import Managing, Viewing, Visit, local_path
+from carbonline.service.pages.page_context import Managing, PageContext, Viewing, local_path
+from carbonline.service.pages.product_context import product_context
 from carbonline.service.web import Day, Number, Offset, Word
 from carbonline.streams import stock_counts
 from carbonline.streams.stock_counts import Count
@@ -61,18 +61,18 @@ def _countable(found: Months) -> dict[str, Row]:
 
 
 def _months_page(
-    visit: Visit, product: str, rule: Word, day: Day, form: Counting, refusal: Refusal | None = None
+    page: PageContext, product: str, rule: Word, day: Day, form: Counting, refusal: Refusal | None = None
 ) -> Response:
-    plant = visit.plant
-    with visit.database.snapshot() as conn:
+    plant = page.plant
+    with page.database.snapshot() as conn:
         found = months_of(conn, plant, product, day, rule)
         countable = _countable(found)
         context: dict[str, Any] = _SHARED | {
-            "subject": subject_of(conn, visit, product, rule),
+            "subject": product_context(conn, page, product, rule),
             "counts": month_cells.stock_counts_of(conn, found),
             "recorded": month_cells.confirmations_of(conn, found),
         }
-    return visit.render(
+    return page.render(
         "months.html",
         409 if refusal else 200,
         **context,
@@ -88,36 +88,36 @@ def _months_page(
 
 
 @router.get("/months/{product:path}")
-def months_page(visit: Viewing, product: str, rule: Word = None, day: Day = None) -> Response:
-    return _months_page(visit, product, rule, day, Counting())
+def months_page(page: Viewing, product: str, rule: Word = None, day: Day = None) -> Response:
+    return _months_page(page, product, rule, day, Counting())
 
 
 @router.post("/months/{product:path}")
 def enter_counts(
-    visit: Managing, product: str, form: Annotated[Counting, Form()], rule: Word = None, day: Day = None
+    page: Managing, product: str, form: Annotated[Counting, Form()], rule: Word = None, day: Day = None
 ) -> Response:
     try:
-        with visit.database.transaction() as conn:
-            rows = _countable(months_of(conn, visit.plant, product, day, rule))
+        with page.database.transaction() as conn:
+            rows = _countable(months_of(conn, page.plant, product, day, rule))
             if form.counted_on is None or not form.lines.keys() <= rows.keys():
                 raise Refusal(_ROWS_CHANGED if form.counted_on else _NO_DAY)
             counts = [Count(rows[name], *typed) for name, typed in form.lines.items()]
-            stock_counts.enter_counts(conn, visit.plant, form.counted_on, counts, visit.token.actor)
+            stock_counts.enter_counts(conn, page.plant, form.counted_on, counts, page.token.actor)
     except Refusal as refusal:
-        return _months_page(visit, product, rule, day, form, refusal)
+        return _months_page(page, product, rule, day, form, refusal)
     said = Text(f"Stock counts entered: {len(counts)}.", f"已录入 {len(counts)} 项库存盘点。")
-    return visit.done(visit.product_url(product, "/months", rule=rule, day=day), said)
+    return page.done(page.product_url(product, "/months", rule=rule, day=day), said)
 
 
 @router.post("/stock-counts/take-out")
-def take_out_count(visit: Managing, count: Annotated[Word, Form()], back: Annotated[str, Form()] = "") -> Response:
-    with visit.database.transaction() as conn:
-        stock_counts.take_out(conn, visit.plant, count or "", visit.token.actor)
-    return visit.done(local_path(back), Text("The count is taken out.", "该盘点记录已撤销。"))
+def take_out_count(page: Managing, count: Annotated[Word, Form()], back: Annotated[str, Form()] = "") -> Response:
+    with page.database.transaction() as conn:
+        stock_counts.take_out(conn, page.plant, count or "", page.token.actor)
+    return page.done(local_path(back), Text("The count is taken out.", "该盘点记录已撤销。"))
 
 
 def _cell_page(
-    visit: Visit,
+    page: PageContext,
     product: str,
     address: Address,
     rule: Word,
@@ -129,20 +129,20 @@ def _cell_page(
     ending: Sequence[Look] = (),
 ) -> Response:
     """The form's days are those in doubt, unless it has its own."""
-    with visit.database.snapshot() as conn:
-        found = months_of(conn, visit.plant, product, day, rule)
+    with page.database.snapshot() as conn:
+        found = months_of(conn, page.plant, product, day, rule)
         row, cell = address.find(found)
         events, total = month_cells.events_of(conn, found, row, cell.month, _EVENTS, offset)
-        context: dict[str, Any] = _SHARED | {"subject": subject_of(conn, visit, product, rule), "events": events}
+        context: dict[str, Any] = _SHARED | {"subject": product_context(conn, page, product, rule), "events": events}
     days = cell.days or cell.month
     form = form.model_copy(update={"start": form.start or days.start, "end": form.end or days.end})
     context |= {"day": day, "row": row, "cell": cell, "form": form, "paging": (total, _EVENTS, offset)}
-    return visit.render("month.html", 409 if reasons or ending else 200, **context, reasons=reasons, ending=ending)
+    return page.render("month.html", 409 if reasons or ending else 200, **context, reasons=reasons, ending=ending)
 
 
 @router.get("/month/{product:path}")
 def cell_page(
-    visit: Viewing,
+    page: Viewing,
     product: str,
     address: Addressed,
     rule: Word = None,
@@ -151,12 +151,12 @@ def cell_page(
     offset: Offset = 0,
 ) -> Response:
     """`until` is the last day of a lack that goes on in later months."""
-    return _cell_page(visit, product, address, rule, day, Confirming(end=until), offset=offset)
+    return _cell_page(page, product, address, rule, day, Confirming(end=until), offset=offset)
 
 
 @router.post("/month/{product:path}")
 def confirm(
-    visit: Managing,
+    page: Managing,
     product: str,
     address: Addressed,
     form: Annotated[Confirming, Form()],
@@ -166,30 +166,30 @@ def confirm(
     try:
         if form.start is None or form.end is None:
             raise Refusal(_NO_DAY)
-        with visit.database.transaction() as conn:
-            row, _ = address.find(months_of(conn, visit.plant, product, day, rule))
+        with page.database.transaction() as conn:
+            row, _ = address.find(months_of(conn, page.plant, product, day, rule))
             outcome = acts.confirm_with_effects(
                 conn,
-                visit.plant,
+                page.plant,
                 owner=(row.owner_kind, row.owner),
                 item=row.item,
                 days=Period(form.start, form.end),
                 reason=form.reason,
-                actor=visit.token.actor,
+                actor=page.token.actor,
                 may_end=form.ending,
             )
     except Refusal as refusal:
-        return _cell_page(visit, product, address, rule, day, form, reasons=refusal.reasons)
+        return _cell_page(page, product, address, rule, day, form, reasons=refusal.reasons)
     if not outcome.is_stored:
-        return _cell_page(visit, product, address, rule, day, form, ending=outcome.ending)
+        return _cell_page(page, product, address, rule, day, form, ending=outcome.ending)
     said = Text("Confirmed. These days now count as booked.", "已确认，这些日期现按入账数据计。")
-    return visit.done(visit.product_url(product, "/months", rule=rule, day=day), said)
+    return page.done(page.product_url(product, "/months", rule=rule, day=day), said)
 
 
 @router.post("/confirmations/{number}/take-back")
 def take_back(
-    visit: Managing, number: Number, reason: Annotated[str, Form()] = "", back: Annotated[str, Form()] = ""
+    page: Managing, number: Number, reason: Annotated[str, Form()] = "", back: Annotated[str, Form()] = ""
 ) -> Response:
-    with visit.database.transaction() as conn:
-        acts.take_back(conn, visit.plant, number, reason=reason, actor=visit.token.actor)
-    return visit.done(local_path(back), Text("The confirmation is taken back.", "该确认已撤销。"))
+    with page.database.transaction() as conn:
+        acts.take_back(conn, page.plant, number, reason=reason, actor=page.token.actor)
+    return page.done(local_path(back), Text("The confirmation is taken back.", "该确认已撤销。"))

@@ -11,7 +11,7 @@ from carbonline.models.people import ROLE_NAMES
 from carbonline.models.text import Refusal, Text
 from carbonline.service.accounts import people
 from carbonline.service.accounts.people import Authority
-from carbonline.service.pages.visit import Administering, Visit
+from carbonline.service.pages.page_context import Administering, PageContext
 from carbonline.store.database import Connection
 from carbonline.streams.alerts.settings import alert_settings
 
@@ -27,15 +27,15 @@ class Entry(BaseModel):
 
 
 @router.get("/people")
-def people_page(visit: Administering) -> Response:
-    return _page(visit)
+def people_page(page: Administering) -> Response:
+    return _page(page)
 
 
 @router.post("/people/{act}")
-def change(visit: Administering, act: Act, entry: Annotated[Entry, Form()]) -> Response:
-    by, plant_id = _authority(visit), visit.plant.id
+def change(page: Administering, act: Act, entry: Annotated[Entry, Form()]) -> Response:
+    by, plant_id = _authority(page), page.plant.id
     try:
-        with visit.database.transaction() as conn:
+        with page.database.transaction() as conn:
             if act == "invite":
                 account, secret = people.invite(
                     conn, by, login=entry.login, name=entry.name, plant_id=plant_id, role=entry.role
@@ -43,11 +43,11 @@ def change(visit: Administering, act: Act, entry: Annotated[Entry, Form()]) -> R
             elif act == "reset":
                 account, secret = people.reset(conn, by, entry.login, plant_id)
             else:
-                return visit.done(visit.url("/people"), _change_access(conn, by, plant_id, act, entry))
+                return page.done(page.url("/people"), _change_access(conn, by, plant_id, act, entry))
     except Refusal as refusal:
-        return _page(visit, 409, reasons=refusal.reasons, typed={act: entry})
-    link = people.link_to(_address(visit), secret)
-    return _page(visit, made={"account": account, "link": link, "until": visit.now + people.link_lasts(account)})
+        return _page(page, 409, reasons=refusal.reasons, typed={act: entry})
+    link = people.link_to(_address(page), secret)
+    return _page(page, made={"account": account, "link": link, "until": page.now + people.link_lasts(account)})
 
 
 def _change_access(conn: Connection, by: Authority, plant_id: str, act: Act, entry: Entry) -> Text:
@@ -64,26 +64,26 @@ def _change_access(conn: Connection, by: Authority, plant_id: str, act: Act, ent
     return Text(f"{name} now has the role {role.en} here.", f"{name}在本厂的角色现为{role.zh}。")
 
 
-def _authority(visit: Visit) -> Authority:
-    account: Account | None = visit.request.state.account
+def _authority(page: PageContext) -> Authority:
+    account: Account | None = page.request.state.account
     if account and account.is_group_admin:
-        return Authority(visit.token.actor)
-    return Authority(visit.token.actor, [plant.id for plant, role in visit.logins if role == "admin"])
+        return Authority(page.token.actor)
+    return Authority(page.token.actor, [plant.id for plant, role in page.logins if role == "admin"])
 
 
-def _address(visit: Visit) -> str:
+def _address(page: PageContext) -> str:
     """Where staff open the pages, if the settings say; else where this admin did."""
     settings = alert_settings()
-    return settings.pages_url if "pages_url" in settings.model_fields_set else str(visit.request.base_url).rstrip("/")
+    return settings.pages_url if "pages_url" in settings.model_fields_set else str(page.request.base_url).rstrip("/")
 
 
-def _page(visit: Visit, status: int = 200, **told: Any) -> Response:
-    by = _authority(visit)
-    with visit.database.snapshot() as conn:
+def _page(page: PageContext, status: int = 200, **told: Any) -> Response:
+    by = _authority(page)
+    with page.database.snapshot() as conn:
         rows = [
-            (account, roles[visit.plant.id], open_until, by.reaches(account, roles))
+            (account, roles[page.plant.id], open_until, by.reaches(account, roles))
             for account, roles, open_until in people.everyone(conn)
-            if visit.plant.id in roles
+            if page.plant.id in roles
         ]
     context = {"rows": rows, "by": by, "roles": get_args(PersonRole), "role_names": ROLE_NAMES, "blank": Entry()}
-    return visit.render("people.html", status, **{**context, "reasons": (), "typed": {}, "made": None, **told})
+    return page.render("people.html", status, **{**context, "reasons": (), "typed": {}, "made": None, **told})

@@ -16,9 +16,9 @@ from carbonline.models.mistakes import explain
 from carbonline.models.recipes.nesting import MOST_LEVELS
 from carbonline.models.rounding import display
 from carbonline.models.text import Refusal, Text
-from carbonline.service.pages.subject import subject_of
+from carbonline.service.pages.page_context import Managing, PageContext, Viewing
+from carbonline.service.pages.product_context import product_context
 from carbonline.service.pages.trace import Chosen, Month
-from carbonline.service.pages.visit import Managing, Viewing, Visit
 from carbonline.service.web import Day, Offset, Word
 from carbonline.store import declarations
 
@@ -29,7 +29,7 @@ _EVENTS = 25
 
 @router.get("/trace/{product:path}")
 def breakdown_page(
-    visit: Viewing,
+    page: Viewing,
     product: str,
     basis: Chosen,
     stage: Word = None,
@@ -42,11 +42,11 @@ def breakdown_page(
     offset: Offset = 0,
 ) -> Response:
     """`part` opens a part. An item's page has all of its lines, or with `direct` those outside any further part."""
-    plant, inside = visit.plant, tuple(filter(None, part))
-    with visit.database.snapshot() as conn:
+    plant, inside = page.plant, tuple(filter(None, part))
+    with page.database.snapshot() as conn:
         result, declaration = basis.load(conn, plant, product)
         context: dict[str, Any] = {
-            "subject": subject_of(conn, visit, product, result.rule),
+            "subject": product_context(conn, page, product, result.rule),
             "result": result,
             "declaration": declaration,
             "basis": {name: value for name, value in asdict(basis).items() if name != "rule"},
@@ -56,7 +56,7 @@ def breakdown_page(
         if item is None and not output:
             chosen = (one for one in tracing.lines_of(result, stage, None) if group in (None, one.group))
             found = breakdown.sums(result, chosen, inside)
-            return visit.render("trace.html", **context, stage=stage, group=group, sums=found)
+            return page.render("trace.html", **context, stage=stage, group=group, sums=found)
         lines = [one for one in tracing.lines_of(result, None, item) if item and (one.path == inside or not direct)]
         if item:
             asked = [one for one in lines if within in (None, one.month)]
@@ -65,7 +65,7 @@ def breakdown_page(
             events, total = tracing.output_of(conn, plant, result, _EVENTS, offset, inside)
     context |= {"item": item, "lines": lines, "within": within, "is_power": item in power_items(plant)}
     versions = sorted({version for line in lines for version in line.versions})
-    return visit.render("item.html", **context, versions=versions, events=events, paging=(total, _EVENTS, offset))
+    return page.render("item.html", **context, versions=versions, events=events, paging=(total, _EVENTS, offset))
 
 
 class Declaring(BaseModel):
@@ -85,55 +85,55 @@ class Declaring(BaseModel):
 
 
 def _declare_page(
-    visit: Visit, product: str, rule: str | None, form: Declaring, refusal: Refusal | None = None
+    page: PageContext, product: str, rule: str | None, form: Declaring, refusal: Refusal | None = None
 ) -> Response:
-    day: date = min(form.day or visit.today, visit.today)
-    with visit.database.snapshot() as conn:
-        subject = subject_of(conn, visit, product, rule)
-        checklist = acts.checklist(conn, visit.plant, product, day, subject.rule.id)
+    day: date = min(form.day or page.today, page.today)
+    with page.database.snapshot() as conn:
+        subject = product_context(conn, page, product, rule)
+        checklist = acts.checklist(conn, page.plant, product, day, subject.rule.id)
         record = {state.id: declarations.acts(conn, state.id) for state in subject.states}
     context = {"subject": subject, "checklist": checklist, "day": day, "form": form, "record": record}
-    return visit.render("declare.html", 409 if refusal else 200, **context, reasons=refusal.reasons if refusal else ())
+    return page.render("declare.html", 409 if refusal else 200, **context, reasons=refusal.reasons if refusal else ())
 
 
 @router.get("/declare/{product:path}")
-def declare_page(visit: Viewing, product: str, rule: Word = None, day: Day = None) -> Response:
-    return _declare_page(visit, product, rule, Declaring(day=day))
+def declare_page(page: Viewing, product: str, rule: Word = None, day: Day = None) -> Response:
+    return _declare_page(page, product, rule, Declaring(day=day))
 
 
 @router.post("/declare/{product:path}")
-def declare(visit: Managing, product: str, form: Annotated[Declaring, Form()], rule: Word = None) -> Response:
+def declare(page: Managing, product: str, form: Annotated[Declaring, Form()], rule: Word = None) -> Response:
     try:
-        with visit.database.transaction() as conn:
+        with page.database.transaction() as conn:
             made = acts.declare(
                 conn,
-                visit.plant.id,
+                page.plant.id,
                 product,
-                visit.token.actor,
+                page.token.actor,
                 day=form.day,
                 rule=rule,
                 assurance=form.assurance(),
                 follows=form.follows,
             )
     except Refusal as refusal:
-        return _declare_page(visit, product, rule, form, refusal)
+        return _declare_page(page, product, rule, form, refusal)
     claim = f"{display(made.value)} {made.unit}"
     said = Text(
         f"Declared {claim}. Its term ends on {made.valid_until}.", f"已发布声明：{claim}，有效期至 {made.valid_until}。"
     )
-    return visit.done(visit.product_url(product, rule=rule), said)
+    return page.done(page.product_url(product, rule=rule), said)
 
 
 @router.post("/declarations/{declaration}/{act}")
 def end_or_reinstate(
-    visit: Managing, declaration: str, act: Literal["withdraw", "reinstate"], reason: Annotated[str, Form()] = ""
+    page: Managing, declaration: str, act: Literal["withdraw", "reinstate"], reason: Annotated[str, Form()] = ""
 ) -> Response:
-    with visit.database.transaction() as conn:
+    with page.database.transaction() as conn:
         action = acts.withdraw if act == "withdraw" else acts.reinstate
-        changed = action(conn, visit.plant, declaration, reason, visit.token.actor).declaration
+        changed = action(conn, page.plant, declaration, reason, page.token.actor).declaration
     said = (
         Text("The declaration is withdrawn.", "声明已撤回。")
         if act == "withdraw"
         else Text("The declaration is reinstated.", "声明已恢复。")
     )
-    return visit.done(visit.product_url(changed.product, "/declare", rule=changed.rule.id), said)
+    return page.done(page.product_url(changed.product, "/declare", rule=changed.rule.id), said)

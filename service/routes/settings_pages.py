@@ -15,7 +15,7 @@ from carbonline.models.plant.written import Written
 from carbonline.models.rules import RULES
 from carbonline.models.text import NotFound, Refusal, Text, shown
 from carbonline.service.pages import uploading
-from carbonline.service.pages.visit import Managing, Visit
+from carbonline.service.pages.page_context import Managing, PageContext
 from carbonline.service.plant_forms import drafts
 from carbonline.service.plant_forms.drafts import Then
 from carbonline.service.plant_forms.editing import Reading, Sent, SentForm, form_context, in_force, may_change
@@ -46,57 +46,55 @@ _OTHERS = Text("Connections, set by an admin", "外部连接（由管理员设�
 
 
 @router.get("/settings")
-def settings_page(visit: Reading) -> Response:
-    version, written = in_force(visit)
+def settings_page(page: Reading) -> Response:
+    version, written = in_force(page)
     sections = shape_at(()).fields
     listed = {heading for _, headings in _GROUPS for heading in headings}
     groups = [*_GROUPS, (_OTHERS, tuple(heading for heading in sections if heading not in listed))]
-    return visit.render(
+    return page.render(
         "settings.html", version=version, written=written, groups=groups, sections=sections, words_of=words_of
     )
 
 
 @router.get("/settings/edit")
-def section_page(visit: Reading, at: At, then: Then = None, search: Word = None, offset: Offset = 0) -> Response:
-    keys, (version, written) = tuple(at), in_force(visit)
+def section_page(page: Reading, at: At, then: Then = None, search: Word = None, offset: Offset = 0) -> Response:
+    keys, (version, written) = tuple(at), in_force(page)
     shape, value = _page_shape(keys), value_at(written, keys)
     if shape.kind == "table":
-        return _entries(visit, keys, value or {}, search, offset)
+        return _entries(page, keys, value or {}, search, offset)
     if value is None and len(keys) > 1:
-        return visit.done(visit.url("/settings/new", at=keys[:-1], id=keys[-1], then=then))
-    return _form(visit, keys, Sent(fields_of(shape, value) | {"version": [str(version)]}), written)
+        return page.done(page.url("/settings/new", at=keys[:-1], id=keys[-1], then=then))
+    return _form(page, keys, Sent(fields_of(shape, value) | {"version": [str(version)]}), written)
 
 
 @router.get("/settings/new")
-def new_entry_page(visit: Reading, at: At, name: Annotated[Word, Query(alias="id")] = None) -> Response:
-    version, written = in_force(visit)
+def new_entry_page(page: Reading, at: At, name: Annotated[Word, Query(alias="id")] = None) -> Response:
+    version, written = in_force(page)
     fields = fields_of(_table(tuple(at)).entry, None) | {"version": [str(version)], "id": [name or ""]}
     if at == ["processes"]:
-        fields[f"{ROOT}.products"] = whole_range(visit.plant)
-    return _form(visit, (*at, name or ""), Sent(fields), written, is_new=True)
+        fields[f"{ROOT}.products"] = whole_range(page.plant)
+    return _form(page, (*at, name or ""), Sent(fields), written, is_new=True)
 
 
 @router.post("/settings/edit")
-def save_section(visit: Managing, at: At, sent: SentForm, then: Then = None) -> Response:
+def save_section(page: Managing, at: At, sent: SentForm, then: Then = None) -> Response:
     if _page_shape(tuple(at)).kind == "table":
         raise NotFound(Text("Open one entry to change it.", "请打开其中一项再修改。"))
-    return _save(visit, tuple(at), sent, then, is_new=False)
+    return _save(page, tuple(at), sent, then, is_new=False)
 
 
 @router.post("/settings/new")
-def add_entry(visit: Managing, at: At, sent: SentForm, then: Then = None) -> Response:
+def add_entry(page: Managing, at: At, sent: SentForm, then: Then = None) -> Response:
     _table(tuple(at))
-    return _save(visit, (*at, visible(sent.one("id"))), sent, then, is_new=True)
+    return _save(page, (*at, visible(sent.one("id"))), sent, then, is_new=True)
 
 
 @router.post("/settings/remove")
-def remove_entry(visit: Managing, at: At) -> Response:
-    keys, (_, written) = tuple(at), in_force(visit)
+def remove_entry(page: Managing, at: At) -> Response:
+    keys, (_, written) = tuple(at), in_force(page)
     _page_shape(keys)
     put(after := deepcopy(written), keys, None)
-    return drafts.review(
-        visit, Draft(changes=differences(written, after), back=drafts.way_back(visit, keys[:-1], None))
-    )
+    return drafts.review(page, Draft(changes=differences(written, after), back=drafts.way_back(page, keys[:-1], None)))
 
 
 def _page_shape(keys: Keys) -> Shape:
@@ -113,13 +111,13 @@ def _table(keys: Keys) -> Shape:
     return shape
 
 
-def _save(visit: Visit, keys: Keys, sent: Sent, then: Then, *, is_new: bool) -> Response:
-    with visit.database.snapshot() as conn:
-        written = plants.written(conn, visit.plant.id, sent.version)
+def _save(page: PageContext, keys: Keys, sent: Sent, then: Then, *, is_new: bool) -> Response:
+    with page.database.snapshot() as conn:
+        written = plants.written(conn, page.plant.id, sent.version)
     try:
-        sent.keep_pictures(visit)
+        sent.keep_pictures(page)
         if sent.one("grow"):
-            return _form(visit, keys, sent, written, is_new=is_new)
+            return _form(page, keys, sent, written, is_new=is_new)
         old = value_at(written, keys)
         if is_new and not keys[-1]:
             raise Refusal(Text("Give it an id.", "请填写编号。"))
@@ -130,58 +128,58 @@ def _save(visit: Visit, keys: Keys, sent: Sent, then: Then, *, is_new: bool) -> 
             raise Refusal(cause.at(dotted(keys[:-1])))
         value = value_of(shape_at(keys), sent.fields, old, keys)
         put(after := deepcopy(written), keys, {} if value is None and len(keys) > 1 else value)
-        back = drafts.way_back(visit, keys[:-1], then)
-        return drafts.save_or_review(visit, Draft(changes=differences(written, after), back=back))
+        back = drafts.way_back(page, keys[:-1], then)
+        return drafts.save_or_review(page, Draft(changes=differences(written, after), back=back))
     except Refusal as refusal:
-        return _form(visit, keys, sent, written, is_new=is_new, reasons=refusal.reasons)
+        return _form(page, keys, sent, written, is_new=is_new, reasons=refusal.reasons)
 
 
-def _trail(visit: Visit, keys: Keys) -> list[tuple[Text, str]]:
-    return [(place_name(keys[:depth]), visit.url("/settings/edit", at=keys[:depth])) for depth in range(1, len(keys))][
+def _trail(page: PageContext, keys: Keys) -> list[tuple[Text, str]]:
+    return [(place_name(keys[:depth]), page.url("/settings/edit", at=keys[:depth])) for depth in range(1, len(keys))][
         -1:
     ]
 
 
 def _form(
-    visit: Visit, keys: Keys, sent: Sent, written: Written, *, is_new: bool = False, reasons: Sequence[Text] = ()
+    page: PageContext, keys: Keys, sent: Sent, written: Written, *, is_new: bool = False, reasons: Sequence[Text] = ()
 ) -> Response:
     shape = shape_at(keys)
-    context = form_context(visit, shape, keys, sent, written, reasons)
-    context["suggestions"]["ids"] = _ids(visit, keys[:-1], context["suggestions"]["items"]) if is_new else ()
-    return visit.render(
+    context = form_context(page, shape, keys, sent, written, reasons)
+    context["suggestions"]["ids"] = _ids(page, keys[:-1], context["suggestions"]["items"]) if is_new else ()
+    return page.render(
         "settings_form.html",
         409 if reasons else 200,
         **context,
         keys=keys,
-        trail=_trail(visit, keys),
+        trail=_trail(page, keys),
         words=words_of(shape),
         shape=shape,
         sent=sent,
         is_new=is_new,
         is_removable=not is_new and keys != ("plant",) and value_at(written, keys) is not None,
-        may_change=may_change(visit, keys[0]),
+        may_change=may_change(page, keys[0]),
     )
 
 
-def _ids(visit: Visit, table: Keys, items: list[str]) -> list[str]:
+def _ids(page: PageContext, table: Keys, items: list[str]) -> list[str]:
     """Where an entry is about something that has a name already."""
     if table[-1] in ("items", "renewables"):
         return items
-    return list(RULES) if table == ("standards",) else list(visit.plant.products) if len(table) > 1 else []
+    return list(RULES) if table == ("standards",) else list(page.plant.products) if len(table) > 1 else []
 
 
-def _entries(visit: Visit, keys: Keys, table: dict[str, Any], search: str | None, offset: int) -> Response:
+def _entries(page: PageContext, keys: Keys, table: dict[str, Any], search: str | None, offset: int) -> Response:
     shape, wanted = shape_at(keys), (search or "").strip().casefold()
     found = [name for name, entry in table.items() if wanted in f"{name} {entry}".casefold()]
-    return visit.render(
+    return page.render(
         "settings_list.html",
         keys=keys,
-        trail=_trail(visit, keys),
+        trail=_trail(page, keys),
         words=words_of(shape),
         entries={name: _summary(shape.entry, table[name]) for name in found[offset : offset + _ROWS]},
         search=search,
         paging=(len(found), _ROWS, offset),
-        may_change=may_change(visit, keys[0]),
+        may_change=may_change(page, keys[0]),
     )
 
 

@@ -19,7 +19,7 @@ from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal
 from carbonline.service.access import Labeller, csrf_token
 from carbonline.service.pages import command_card
-from carbonline.service.pages.visit import COOKIE_AGE_S, Printing, Visit
+from carbonline.service.pages.page_context import COOKIE_AGE_S, PageContext, Printing
 from carbonline.service.web import Db
 from carbonline.store import packs
 
@@ -43,17 +43,17 @@ def _setup(plant: Plant, query: Mapping[str, str]) -> Setup:
     return setup
 
 
-def _settings_page(visit: Visit, refusal: Refusal | None = None) -> Response:
-    plant = visit.plant
-    with visit.database.snapshot() as conn:
+def _settings_page(page: PageContext, refusal: Refusal | None = None) -> Response:
+    plant = page.plant
+    with page.database.snapshot() as conn:
         latest = latest_states(conn, plant)
         unfinished = packs.all_open(conn, plant.id)
     # Two stations under one name would fill one pack, so no two browsers are offered the same.
-    name = unquote(visit.request.cookies.get(_NAME_COOKIE, "")) or f"S-{secrets.token_hex(2).upper()}"
-    return visit.render(
+    name = unquote(page.request.cookies.get(_NAME_COOKIE, "")) or f"S-{secrets.token_hex(2).upper()}"
+    return page.render(
         "station_settings.html",
         409 if refusal else 200,
-        form={"station": name, **visit.request.query_params},
+        form={"station": name, **page.request.query_params},
         reasons=refusal.reasons if refusal else (),
         latest=latest,
         by_scan=_BY_SCAN if any(product.serial_pattern for product in plant.products.values()) else None,
@@ -64,18 +64,18 @@ def _settings_page(visit: Visit, refusal: Refusal | None = None) -> Response:
 
 
 @router.get("/station")
-def station_settings(visit: Printing) -> Response:
-    return _settings_page(visit)
+def station_settings(page: Printing) -> Response:
+    return _settings_page(page)
 
 
 @router.get("/station/scan")
-def station(visit: Printing) -> Response:
+def station(page: Printing) -> Response:
     try:
-        setup = _setup(visit.plant, visit.request.query_params)
+        setup = _setup(page.plant, page.request.query_params)
     except Refusal as refusal:
-        return _settings_page(visit, refusal)
-    call = wording.whom_to_call(visit.plant)
-    response = visit.render(
+        return _settings_page(page, refusal)
+    call = wording.whom_to_call(page.plant)
+    response = page.render(
         "station.html", setup=setup, call=call, kinds=KINDS, commands=command_card.NAMES, recent=RECENT
     )
     response.set_cookie(_NAME_COOKIE, quote(setup.station), max_age=COOKIE_AGE_S, httponly=True, samesite="strict")
@@ -90,6 +90,6 @@ def station_state(request: Request, database: Db, caller: Labeller) -> dict[str,
 
 
 @router.get("/station/commands")
-def station_commands(visit: Printing) -> Response:
+def station_commands(page: Printing) -> Response:
     cards = [(command, name, command_card.code39(command)) for command, name in command_card.NAMES.items()]
-    return visit.render("station_commands.html", cards=cards)
+    return page.render("station_commands.html", cards=cards)

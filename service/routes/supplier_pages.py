@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from carbonline.models.partners import checked_partner
 from carbonline.models.text import Refusal, Text
-from carbonline.service.pages.visit import Administering, Managing, Visit
+from carbonline.service.pages.page_context import Administering, Managing, PageContext
 from carbonline.service.web import Day, Word
 from carbonline.streams.exchange import fetching
 
@@ -28,40 +28,40 @@ class FetchForm(BaseModel):
 
 
 @router.get("/suppliers")
-def suppliers_page(visit: Managing) -> Response:
-    return _page(visit, FetchForm())
+def suppliers_page(page: Managing) -> Response:
+    return _page(page, FetchForm())
 
 
 @router.post("/suppliers")
-def fetch(visit: Administering, form: Annotated[FetchForm, Form()]) -> Response:
+def fetch(page: Administering, form: Annotated[FetchForm, Form()]) -> Response:
     listed = None
     try:
         partner = checked_partner(form.address, form.client_id, form.secret_env, form.token_address)
         listed, faults = fetching.available(partner, form.product_id and form.product_id.strip())
         if form.footprint is None:
-            return _page(visit, form, listed=listed, reasons=faults)
+            return _page(page, form, listed=listed, reasons=faults)
         taken = fetching.fetch(
-            visit.database,
-            visit.plant.id,
+            page.database,
+            page.plant.id,
             partner,
             item=(form.item or "").strip(),
-            actor=visit.token.actor,
+            actor=page.token.actor,
             wanted=form.footprint,
             supplier=(form.supplier or "").strip() or None,
             valid_from=form.valid_from,
         )
     except Refusal as refusal:
-        return _page(visit, form, 409, listed=listed, reasons=refusal.reasons)
-    return visit.done(visit.url("/suppliers"), Text.join([taken.outcome, *taken.notes]), warn=bool(taken.notes))
+        return _page(page, form, 409, listed=listed, reasons=refusal.reasons)
+    return page.done(page.url("/suppliers"), Text.join([taken.outcome, *taken.notes]), warn=bool(taken.notes))
 
 
 @router.post("/suppliers/check")
-def check(visit: Managing) -> Response:
-    checked = fetching.check_now(visit.database, visit.plant.id)
+def check(page: Managing) -> Response:
+    checked = fetching.check_now(page.database, page.plant.id)
     has_news = any(one.has_ended or one.error for one in checked)
-    return visit.done(visit.url("/suppliers"), fetching.summary(checked), warn=has_news)
+    return page.done(page.url("/suppliers"), fetching.summary(checked), warn=has_news)
 
 
-def _page(visit: Visit, form: FetchForm, status: int = 200, **told: Any) -> Response:
-    context = {"taken": fetching.taken(visit.database, visit.plant), "form": form, "listed": None, "reasons": ()}
-    return visit.render("suppliers.html", status, **{**context, **told})
+def _page(page: PageContext, form: FetchForm, status: int = 200, **told: Any) -> Response:
+    context = {"taken": fetching.taken(page.database, page.plant), "form": form, "listed": None, "reasons": ()}
+    return page.render("suppliers.html", status, **{**context, **told})

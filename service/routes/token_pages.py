@@ -11,7 +11,7 @@ from carbonline.models.names import visible
 from carbonline.models.people import ROLE_NAMES, checked_name
 from carbonline.models.text import Refusal, Text
 from carbonline.service.accounts import tokens
-from carbonline.service.pages.visit import Administering, Visit
+from carbonline.service.pages.page_context import Administering, PageContext
 from carbonline.service.web import Number
 from carbonline.store.tokens import all_tokens
 
@@ -25,34 +25,32 @@ class NewToken(BaseModel):
 
 
 @router.get("/tokens")
-def tokens_page(visit: Administering, role: Role = "ingest") -> Response:
-    return _page(visit, typed=NewToken(role=role))
+def tokens_page(page: Administering, role: Role = "ingest") -> Response:
+    return _page(page, typed=NewToken(role=role))
 
 
 @router.post("/tokens")
-def create(visit: Administering, new: Annotated[NewToken, Form()]) -> Response:
+def create(page: Administering, new: Annotated[NewToken, Form()]) -> Response:
     try:
         name, source = checked_name(new.name), checked_name(new.source) if visible(new.source) else None
-        with visit.database.transaction() as conn:
-            secret = tokens.create(
-                conn, visit.plant.id, name=name, role=new.role, source=source, actor=visit.token.actor
-            )
+        with page.database.transaction() as conn:
+            secret = tokens.create(conn, page.plant.id, name=name, role=new.role, source=source, actor=page.token.actor)
     except Refusal as refusal:
-        return _page(visit, 409, reasons=refusal.reasons, typed=new)
-    return _page(visit, made={"name": name, "role": new.role, "secret": secret})
+        return _page(page, 409, reasons=refusal.reasons, typed=new)
+    return _page(page, made={"name": name, "role": new.role, "secret": secret})
 
 
 @router.post("/tokens/{number}/revoke")
-def revoke(visit: Administering, number: Number) -> Response:
+def revoke(page: Administering, number: Number) -> Response:
     """By number, as a stale page could otherwise revoke a newer token of the same name."""
-    with visit.database.transaction() as conn:
-        token = tokens.active(conn, visit.plant.id, number)
-        tokens.revoke(conn, visit.plant.id, token.name, visit.token.actor)
-    return visit.done(visit.url("/tokens"), Text(f"Revoked {token.name}.", f"已吊销令牌 {token.name}。"))
+    with page.database.transaction() as conn:
+        token = tokens.active(conn, page.plant.id, number)
+        tokens.revoke(conn, page.plant.id, token.name, page.token.actor)
+    return page.done(page.url("/tokens"), Text(f"Revoked {token.name}.", f"已吊销令牌 {token.name}。"))
 
 
-def _page(visit: Visit, status: int = 200, **told: Any) -> Response:
-    with visit.database.connection() as conn:
-        found = sorted(all_tokens(conn, visit.plant.id), key=lambda one: (bool(one.revoked_at), -one.id))
+def _page(page: PageContext, status: int = 200, **told: Any) -> Response:
+    with page.database.connection() as conn:
+        found = sorted(all_tokens(conn, page.plant.id), key=lambda one: (bool(one.revoked_at), -one.id))
     context = {"tokens": found, "roles": get_args(Role), "role_names": ROLE_NAMES}
-    return visit.render("tokens.html", status, **{**context, "reasons": (), "typed": NewToken(), "made": None, **told})
+    return page.render("tokens.html", status, **{**context, "reasons": (), "typed": NewToken(), "made": None, **told})

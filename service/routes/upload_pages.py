@@ -11,10 +11,10 @@ from carbonline.labeling.unpriced import unpriced
 from carbonline.models.rules import get_rule
 from carbonline.models.text import Refusal, Text
 from carbonline.service.mapping_forms.saving import lasting_answers, remember_answers
-from carbonline.service.mapping_forms.waiting import Waiting
+from carbonline.service.mapping_forms.waiting import WaitingUpload
 from carbonline.service.pages import uploading
+from carbonline.service.pages.page_context import Managing, Viewing
 from carbonline.service.pages.uploading import AsEvents, AsMapped, factors_in, on_disk, received
-from carbonline.service.pages.visit import Managing, Viewing
 from carbonline.service.starter.workbooks import data_workbook, factor_workbook
 from carbonline.service.web import Number, Offset, Word, attachment
 from carbonline.streams import factor_loading
@@ -31,38 +31,38 @@ _LIMIT: dict[str, Any] = {"max_bytes": uploading.MAX_FILE_BYTES, "too_large": up
 
 
 @router.get("/upload")
-def upload_page(visit: Managing) -> Response:
-    return visit.render("upload.html", **_LIMIT)
+def upload_page(page: Managing) -> Response:
+    return page.render("upload.html", **_LIMIT)
 
 
 @router.post("/upload")
-def keep_events(visit: Managing, file: UploadFile) -> Response:
-    return visit.done(Waiting.kept(visit, "events", received(file)).first_step())
+def keep_events(page: Managing, file: UploadFile) -> Response:
+    return page.done(WaitingUpload.kept(page, "events", received(file)).first_step())
 
 
 @router.get("/upload/{number}")
-def preview_events(visit: Managing, number: Number, style: AsEvents) -> Response:
-    waiting = Waiting(visit, "events", number, style)
+def preview_events(page: Managing, number: Number, style: AsEvents) -> Response:
+    waiting = WaitingUpload(page, "events", number, style)
     upload = waiting.upload
     try:
         with on_disk(upload) as path:
-            found = preview_file(visit.database, path, style.options(visit.plant.id), upload.name)
+            found = preview_file(page.database, path, style.options(page.plant.id), upload.name)
     except Refusal as refusal:
-        return visit.render("upload_preview.html", **waiting.previewing(refusal), found=None)
+        return page.render("upload_preview.html", **waiting.previewing(refusal), found=None)
     context = waiting.previewing() | {"may_remember": bool(lasting_answers(waiting))}
-    return visit.render("upload_preview.html", **context, found=found, rows=_TOTALS)
+    return page.render("upload_preview.html", **context, found=found, rows=_TOTALS)
 
 
 @router.post("/upload/{number}")
-def import_events(visit: Managing, number: Number, style: AsEvents, remember: _Tick = False) -> Response:
-    waiting = Waiting(visit, "events", number, style)
-    upload, options = waiting.upload, style.options(visit.plant.id)
+def import_events(page: Managing, number: Number, style: AsEvents, remember: _Tick = False) -> Response:
+    waiting = WaitingUpload(page, "events", number, style)
+    upload, options = waiting.upload, style.options(page.plant.id)
     try:
         with on_disk(upload) as path:
-            found = import_file(visit.database, path, options, upload.name, actor=visit.token.actor)
+            found = import_file(page.database, path, options, upload.name, actor=page.token.actor)
     except Question:
         # Someone has imported another file since the preview, which now has a question to show.
-        return visit.done(waiting.url())
+        return page.done(waiting.url())
     said = Text(
         f"Imported. New: {found.accepted:,}. Known already: {found.duplicates:,}. In quarantine: {found.rejected:,}.",
         f"导入完成：新增 {found.accepted:,} 条，重复 {found.duplicates:,} 条，隔离 {found.rejected:,} 条。",
@@ -84,14 +84,14 @@ def import_events(visit: Managing, number: Number, style: AsEvents, remember: _T
 
 
 @router.get("/factors")
-def factors_page(visit: Viewing, q: Word = None, offset: Offset = 0) -> Response:
-    with visit.database.snapshot() as conn:
-        found, lacking = listed(conn, visit.plant, q), unpriced(conn, visit.plant, visit.today)
+def factors_page(page: Viewing, q: Word = None, offset: Offset = 0) -> Response:
+    with page.database.snapshot() as conn:
+        found, lacking = listed(conn, page.plant, q), unpriced(conn, page.plant, page.today)
     wanted = (q or "").strip().casefold()
-    return visit.render(
+    return page.render(
         "factors.html",
         **_LIMIT,
-        unpriced=[one for one in lacking.items() if wanted in f"{one[0]} {visit.item(one[0])(visit.lang)}".casefold()],
+        unpriced=[one for one in lacking.items() if wanted in f"{one[0]} {page.item(one[0])(page.lang)}".casefold()],
         rows=found[offset : offset + _ROWS],
         q=q,
         paging=(len(found), _ROWS, offset),
@@ -99,40 +99,40 @@ def factors_page(visit: Viewing, q: Word = None, offset: Offset = 0) -> Response
 
 
 @router.post("/factors")
-def keep_factors(visit: Managing, file: UploadFile) -> Response:
-    return visit.done(Waiting.kept(visit, "factors", received(file)).first_step())
+def keep_factors(page: Managing, file: UploadFile) -> Response:
+    return page.done(WaitingUpload.kept(page, "factors", received(file)).first_step())
 
 
 @router.get("/factors/{number}")
-def preview_factors(visit: Managing, number: Number, style: AsMapped) -> Response:
-    waiting = Waiting(visit, "factors", number, style)
+def preview_factors(page: Managing, number: Number, style: AsMapped) -> Response:
+    waiting = WaitingUpload(page, "factors", number, style)
     try:
         table = factors_in(waiting.upload, style, waiting.mapping)
     except Refusal as refusal:
-        return visit.render("factors_preview.html", **waiting.previewing(refusal), table=None)
-    with visit.database.snapshot() as conn:
-        changes, impacts, doubts = factor_loading.preview_factors(conn, visit.plant, table.factors, visit.now)
+        return page.render("factors_preview.html", **waiting.previewing(refusal), table=None)
+    with page.database.snapshot() as conn:
+        changes, impacts, doubts = factor_loading.preview_factors(conn, page.plant, table.factors, page.now)
     context: dict[str, Any] = waiting.previewing() | {"table": table, "changes": changes, "impacts": impacts}
-    return visit.render("factors_preview.html", **context, doubts=doubts, rows=_ROWS)
+    return page.render("factors_preview.html", **context, doubts=doubts, rows=_ROWS)
 
 
 @router.post("/factors/{number}")
-def load_factors(visit: Managing, number: Number, style: AsMapped, checked: _Tick = False) -> Response:
-    waiting = Waiting(visit, "factors", number, style)
+def load_factors(page: Managing, number: Number, style: AsMapped, checked: _Tick = False) -> Response:
+    waiting = WaitingUpload(page, "factors", number, style)
     table = factors_in(waiting.upload, style, waiting.mapping)
-    with visit.database.transaction() as conn:
+    with page.database.transaction() as conn:
         count, _, is_stored = factor_loading.load_factors(
-            conn, visit.plant, table.factors, visit.token.actor, despite_doubts=checked
+            conn, page.plant, table.factors, page.token.actor, despite_doubts=checked
         )
     if not is_stored:
-        return visit.done(waiting.url())
+        return page.done(waiting.url())
     return waiting.finish(
         "/factors", Text(f"Loaded. New factor versions: {count}.", f"已加载，新增 {count} 个因子版本。")
     )
 
 
 @router.get("/blanks/{rule}/{kind}")
-def blank_workbook(visit: Managing, rule: str, kind: Literal["data", "factors"]) -> Response:
+def blank_workbook(page: Managing, rule: str, kind: Literal["data", "factors"]) -> Response:
     chosen = get_rule(rule)
-    content = data_workbook(chosen, visit.lang) if kind == "data" else factor_workbook(chosen)
+    content = data_workbook(chosen, page.lang) if kind == "data" else factor_workbook(chosen)
     return Response(content, headers=attachment(f"{chosen.id}-{kind}.xlsx"), media_type=XLSX_TYPE)

@@ -11,8 +11,8 @@ from carbonline.models.analysis import changes
 from carbonline.models.analysis.hotspots import hot_spots
 from carbonline.models.footprint.renewables import grids
 from carbonline.models.text import Refusal, Text, shown
-from carbonline.service.pages.subject import subject_of
-from carbonline.service.pages.visit import Viewing
+from carbonline.service.pages.page_context import Viewing
+from carbonline.service.pages.product_context import product_context
 
 router = APIRouter(include_in_schema=False)
 
@@ -52,12 +52,12 @@ def _changes(form: dict[str, str]) -> changes.Changes:
 
 
 @router.get("/whatif/{product:path}")
-def what_if_page(visit: Viewing, product: str, rule: str | None = None) -> Response:
-    form = {name: value.strip() for name, value in visit.request.query_params.items() if value.strip()}
-    outcome, plant = None, visit.plant
+def what_if_page(page: Viewing, product: str, rule: str | None = None) -> Response:
+    form = {name: value.strip() for name, value in page.request.query_params.items() if value.strip()}
+    outcome, plant = None, page.plant
     reasons: tuple[Text, ...] = ()
-    with visit.database.snapshot() as conn:
-        subject = subject_of(conn, visit, product, rule)
+    with page.database.snapshot() as conn:
+        subject = product_context(conn, page, product, rule)
         now = footprint_of(conn, plant, product, rule=subject.rule.id)
         known = sorted({one.factor.supplier for one in versions(conn, plant.id) if one.factor.supplier})
         try:
@@ -65,7 +65,7 @@ def what_if_page(visit: Viewing, product: str, rule: str | None = None) -> Respo
                 outcome = analysis.suppose(conn, plant, product, _changes(form), rule=subject.rule.id)
         except Refusal as refusal:
             reasons = refusal.reasons
-    named = {spot.key: spot.name(visit.lang) for spot in hot_spots(plant, now, "item")}
+    named = {spot.key: spot.name(page.lang) for spot in hot_spots(plant, now, "item")}
     priced = {line.priced_as: now.factors[line.versions[-1]] for line in now.lines if line.versions}
     booked = {line.item for line in now.lines if line.flow != "scenario"}
     power = {line.item for line in now.lines if line.flow == "energy" and line.unit == "kWh"} - grids(plant).keys()
@@ -75,8 +75,8 @@ def what_if_page(visit: Viewing, product: str, rule: str | None = None) -> Respo
         ],
         "item": [(key, name) for key, name in named.items() if key in booked],
         "bought": [(key, name) for key, name in named.items() if key in booked and key in priced],
-        "renewable": [(key, visit.item(key)) for key in grids(plant)],
+        "renewable": [(key, page.item(key)) for key in grids(plant)],
         "grid": [(key, name) for key, name in named.items() if key in power],
     }
     context = {"form": form, "now": now, "options": options, "known": known, "outcome": outcome, "reasons": reasons}
-    return visit.render("whatif.html", 200, subject=subject, **context)
+    return page.render("whatif.html", 200, subject=subject, **context)

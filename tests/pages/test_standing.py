@@ -32,7 +32,7 @@ def test_a_pause_is_shown_with_its_reason_on_every_page(database, secret, sessio
 
 
 def test_only_an_ended_claim_is_over_its_limit():
-    room = environment("en").get_template("standing.html").make_module({"visit": None}).room
+    room = environment("en").get_template("standing.html").make_module({"page": None}).room
     said = [room(0.02, 0.01, False), room(-0.005, 0.01, False), room(-0.02, 0.01, False), room(-0.02, 0.01, True)]
     assert said == ["2%", "Within margin", "Undecided", "2% over"]
 

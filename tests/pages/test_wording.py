@@ -41,7 +41,7 @@ def words_of(page):
 
 
 def standing(lang="en"):
-    return environment(lang).get_template("standing.html").make_module({"visit": None})
+    return environment(lang).get_template("standing.html").make_module({"page": None})
 
 
 def test_a_product_under_two_rules_in_chinese(database):

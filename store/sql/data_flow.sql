@@ -1,7 +1,7 @@
 -- name: ping
 SELECT 1;
 
--- name: waiting
+-- name: backlog
 SELECT
     (SELECT count(*) FROM quarantine WHERE plant_id = %(plant)s AND state = 'open'),
     (SELECT count(*) FROM quarantine WHERE plant_id = '' AND state = 'open'),

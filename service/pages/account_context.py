@@ -9,14 +9,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from carbonline.models.callers import Account
 from carbonline.models.text import Lang
 from carbonline.service.access import SESSION_COOKIE, GroupAdmin, Person, csrf_token, home_of
+from carbonline.service.pages.page_context import remember_language
 from carbonline.service.pages.templating import html
-from carbonline.service.pages.visit import remember_language
 from carbonline.service.web import Db, Language
 from carbonline.store.database import Database
 
 
 @dataclass(frozen=True)
-class Lobby:
+class AccountPageContext:
     request: Request
     database: Database
     lang: Lang
@@ -35,8 +35,8 @@ class Lobby:
         return home_of(self.database, self.request.cookies[SESSION_COOKIE])
 
     def render(self, template: str, /, status: int = 200, **context: Any) -> HTMLResponse:
-        """The template extends `lobby.html`, and knows this as `visit`."""
-        response = html(self.lang, template, {"visit": self} | context, status)
+        """The template extends `account_base.html`, and knows this as `page`."""
+        response = html(self.lang, template, {"page": self} | context, status)
         remember_language(self.request, response, self.lang)
         return response
 
@@ -44,13 +44,13 @@ class Lobby:
         return RedirectResponse(url, 303)
 
 
-def _of_person(request: Request, database: Db, lang: Language, account: Person) -> Lobby:
-    return Lobby(request, database, lang, account)
+def _of_person(request: Request, database: Db, lang: Language, account: Person) -> AccountPageContext:
+    return AccountPageContext(request, database, lang, account)
 
 
-def _of_group_admin(request: Request, database: Db, lang: Language, account: GroupAdmin) -> Lobby:
-    return Lobby(request, database, lang, account)
+def _of_group_admin(request: Request, database: Db, lang: Language, account: GroupAdmin) -> AccountPageContext:
+    return AccountPageContext(request, database, lang, account)
 
 
-Personal = Annotated[Lobby, Depends(_of_person)]
-Founding = Annotated[Lobby, Depends(_of_group_admin)]
+Personal = Annotated[AccountPageContext, Depends(_of_person)]
+Founding = Annotated[AccountPageContext, Depends(_of_group_admin)]

@@ -1,4 +1,4 @@
--- name: pulse
+-- name: live_status
 SELECT (SELECT count(*) FROM alerts WHERE plant_id = %(plant)s
         AND severity = 'critical' AND kind <> 'reminder' AND acknowledged_at IS NULL),
        md5(row(
