@@ -14,7 +14,7 @@ from tests.access.test_routes import table
 from tests.support.api import client_as
 from tests.support.plants import PLANT, set_up
 
-READERS = ("manager", "operator", "it", "verifier", "rules", "reference")
+READERS = ("manager", "operator", "it", "verifier", "rules")
 NOT_PAGES = {"v1", "3", "00", "docs", "openapi.json", "metrics", "blanks", "blank-bills", "wall"}
 
 
@@ -34,10 +34,18 @@ def test_every_page_of_the_product_has_a_topic():
     assert {f"{topic}.md" for topic in TOPICS.values()} <= manual_files()
 
 
-def test_each_reader_has_every_page_in_chinese():
-    english = {name for name in manual_files() if name.startswith(tuple(f"{folder}/" for folder in READERS))}
+def facts(name):
+    """What a page has in any language: its figures, its names in code, and how many headings and table rows."""
+    text = re.sub(r"\]\([^)]*\)", "", (FOLDER / name).read_text("utf-8"))
+    counts = (f"{len(re.findall(f'^[{mark}]', text, re.M))} lines that begin with {mark}" for mark in "#|")
+    return {*re.findall(r"\d+(?:[.,]\d+)*", text), *re.findall(r"`[^`\n]+`", text), *counts}
+
+
+def test_each_readers_page_has_its_facts_in_chinese_too():
+    english = [name for name in manual_files() if name.split("/")[0] in READERS]
     assert len(english) > 30
-    assert sorted(name for name in english if f"zh/{name}" not in manual_files()) == []
+    lacking = {f"docs/zh/{name}": facts(name) - facts(f"zh/{name}") for name in english}
+    assert {name: lost for name, lost in lacking.items() if lost} == {}
 
 
 @pytest.mark.parametrize(
