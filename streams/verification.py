@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from carbonline.labeling.integrity import chain_faults, recomputation_faults, record_faults
 from carbonline.models.plant import Plant
+from carbonline.models.postings import Sums
 from carbonline.models.text import Text
 from carbonline.store import audit, declarations
 from carbonline.store.database import Connection
@@ -20,6 +21,7 @@ class Verification(NamedTuple):
     head: str | None  # the hash of the latest audit entry
     audit_entries: int
     declarations: int
+    wrong_ledger_lines: int  # `faults` names only the first few
     faults: dict[Part, list[Text]]
 
     @property
@@ -39,27 +41,23 @@ def verify(conn: Connection, plant: Plant, head: str | None = None) -> Verificat
     """Changes nothing. Call it in a snapshot. `head` is a hash noted earlier, which must still be in the log."""
     entries = audit.entries(conn, plant.id)
     ids = [state.id for state in declarations.states(conn, plant.id)]
+    wrong = differences(conn, plant)
     return Verification(
         plant=plant.id,
         head=entries[-1].hash if entries else None,
         audit_entries=len(entries),
         declarations=len(ids),
+        wrong_ledger_lines=len(wrong),
         faults={
             "chain": list(chain_faults(plant.id, entries, head)),
             "records": list(record_faults(conn, plant.id, entries)),
             "declarations": [fault for name in ids for fault in recomputation_faults(conn, plant.id, name)],
-            "ledger": list(_ledger_faults(conn, plant)),
+            "ledger": list(_ledger_faults(wrong)),
         },
     )
 
 
-def _ledger_faults(conn: Connection, plant: Plant) -> Iterator[Text]:
-    wrong = sorted(differences(conn, plant).items())
-    for (day, _, owner, _, flow, _, item, unit, _, _), quantity in wrong[:_MOST_SHOWN]:
+def _ledger_faults(wrong: Sums) -> Iterator[Text]:
+    for (day, _, owner, _, flow, _, item, unit, _, _), quantity in sorted(wrong.items())[:_MOST_SHOWN]:
         line, off = " ".join(filter(None, (str(day), owner, flow, item))), f"{-quantity.normalize():+f} {unit}"
         yield Text(f"{line}: the ledger is off by {off}.", f"{line}：台账偏差 {off}。")
-    if wrong:
-        yield Text(
-            f"Lines that differ: {len(wrong)}. `carbonline rebuild` mends them.",
-            f"共 {len(wrong)} 行不一致，可用 `carbonline rebuild` 修正。",
-        )

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -5,6 +6,7 @@ from typing import Annotated
 import typer
 
 from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
+from carbonline.models.factors import Factor
 from carbonline.models.text import Text
 from carbonline.service.commands._files import Dates, DecimalMark, Encoding, Sheets
 from carbonline.service.console import JsonFlag, PlantOption, complain, parse_day, print_json, print_table, say
@@ -140,8 +142,8 @@ def use(
     own = {"valid_from": valid_from, "group": group, "tir": tir, "ter": ter, "ger": ger}
     factor = library.copy_for(item, entry, own)
     with open_database() as database, plant_transaction(database, plant) as (conn, chosen):
-        new, effects = load_library_copy(conn, chosen.id, factor, local_actor())
-    notes = [*library.cautions(entry), *effects]
+        new, corrects, later = load_library_copy(conn, chosen.id, factor, local_actor())
+    notes = [*library.cautions(entry), *_effects(corrects, later)]
     if as_json:
         print_json({"factor": factor, "new_factors": new, "notes": notes})
         return
@@ -149,3 +151,13 @@ def use(
     say(Text(f"{factor.item}: {figure}, from {factor.source}.", f"{factor.item}：{figure}，来源：{factor.source}。"))
     for caution in notes:
         complain(caution)
+
+
+def _effects(old: Factor | None, later: date | None) -> Iterator[Text]:
+    if old:
+        yield Text(
+            f"It corrects {old.value} {old.unit}, also for past days. For a change from some day on, use --valid-from.",
+            f"它将更正原因子 {old.value} {old.unit}，对以往日期同样生效。若只想从某日起变更，请使用 --valid-from。",
+        )
+    if later:
+        yield Text(f"From {later} on, another version stays in force.", f"自 {later} 起仍适用另一个版本。")

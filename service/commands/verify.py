@@ -29,6 +29,13 @@ def command(
     """Check the audit log, recompute every declaration and compare the ledger with the events. Changes nothing."""
     with open_database() as database, plant_snapshot(database, plant) as (conn, chosen):
         found = verify(conn, chosen, head)
+    if wrong := found.wrong_ledger_lines:
+        found.faults["ledger"].append(
+            Text(
+                f"Lines that differ: {wrong}. `carbonline rebuild` mends them.",
+                f"共 {wrong} 行不一致，可用 `carbonline rebuild` 修正。",
+            )
+        )
     if as_json:
         print_json(found.to_json())
     else:
