@@ -115,7 +115,9 @@ def test_no_write_is_taken_on_the_cookie_alone(database, secret, session):
     assert {"/v1/events", "/upload", "/logout"} < set(writes)
     for path in (re.sub(r"\{[^}]*\}", "1", path) for path in writes if path != "/login"):
         for sent, headers in (({}, {}), ({"csrf": foreign}, {}), ({"csrf": own}, {"Sec-Fetch-Site": "same-site"})):
-            assert browser.post(path, data=sent, headers=headers).status_code == 403, path
+            # The PACT API knows no cookie, and answers as its specification says.
+            refusals = (400, 401) if path in ("/auth/token", "/3/events") else (403,)
+            assert browser.post(path, data=sent, headers=headers).status_code in refusals, path
     # A proxy's own login is no token.
     behind_proxy = browser.post("/data/quarantine", data={"csrf": own, "act": "replay_all"}, auth=("proxy", "user"))
     assert behind_proxy.status_code == 200
