@@ -52,4 +52,4 @@ def _footprint(conn, plant):
 
 
 def _check(conn, plant):
-    assert [look.status for look in validity.recheck(conn, plant, "M0")] == ["valid"]
+    assert [assessment.status for assessment in validity.recheck(conn, plant, "M0")] == ["valid"]

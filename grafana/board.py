@@ -110,12 +110,12 @@ class Board:
         about: Text | None = None,
     ) -> None:
         """`time` with a column for each series, or `time`, `metric` and a value."""
-        look: Json = {"drawStyle": "line", "lineWidth": 2, "showPoints": "auto"}
+        assessment: Json = {"drawStyle": "line", "lineWidth": 2, "showPoints": "auto"}
         if style != "line":
-            look = {"drawStyle": "bars", "barAlignment": 1, "fillOpacity": 80, "lineWidth": 0, "axisSoftMin": 0}
-            look["stacking"] = {"mode": "normal" if style == "stack" else "none", "group": "A"}
+            assessment = {"drawStyle": "bars", "barAlignment": 1, "fillOpacity": 80, "lineWidth": 0, "axisSoftMin": 0}
+            assessment["stacking"] = {"mode": "normal" if style == "stack" else "none", "group": "A"}
         options = {"legend": _LEGEND, "tooltip": {"mode": "multi", "sort": "desc"}}
-        defaults = {"color": {"mode": "palette-classic"}, "custom": look, **self._shown(column)}
+        defaults = {"color": {"mode": "palette-classic"}, "custom": assessment, **self._shown(column)}
         target = query(sql, self._lang, "time_series")
         self._add("timeseries", column.title, about, size, target, options, defaults, series or {})
 

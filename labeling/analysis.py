@@ -20,7 +20,7 @@ from carbonline.models.postings import Timed, postings
 from carbonline.models.pricing import FactorBook
 from carbonline.models.rules import Rule
 from carbonline.models.text import NotFound, Refusal, Text, shown
-from carbonline.models.validity import Situation, assess
+from carbonline.models.validity import ValidityInputs, assess
 from carbonline.store import batches, books, factors
 from carbonline.store.database import Connection
 
@@ -172,12 +172,12 @@ def suppose(
         )
     standing = validity.latest_under(conn, plant, product, chosen.id, day)
     if standing:
-        situation = validity.situation_of(conn, plant, standing.declaration, day, now)
-        declared = standing.declaration, assess(standing.declaration, situation, day, standing.end).end
+        inputs = validity.inputs_of(conn, plant, standing.declaration, day, now)
+        declared = standing.declaration, assess(standing.declaration, inputs, day, standing.end).end
     else:
         loaded = books.load(conn, plant, [product], window(day))
-        situation, declared = Situation(loaded, factors.all_factors(conn, plant.id), now), None
-    outcome = what_if(situation, product, chosen, day, changes, declared)
+        inputs, declared = ValidityInputs(loaded, factors.all_factors(conn, plant.id), now), None
+    outcome = what_if(inputs, product, chosen, day, changes, declared)
     if outcome.before.value is None:
         raise Refusal(outcome.before.gaps[0].reason)
     return outcome

@@ -17,7 +17,7 @@ from carbonline.models.recipes.bills import BillLine, version_on
 from carbonline.models.recipes.mistakes import is_parent, mistakes_in, unknown_parent
 from carbonline.models.rounding import comparable
 from carbonline.models.text import NotFound, Refusal, Text
-from carbonline.models.validity import Situation, assess
+from carbonline.models.validity import ValidityInputs, assess
 from carbonline.store import bills, factors, plants
 from carbonline.store.database import Connection, lock
 
@@ -105,7 +105,7 @@ def _impact(
 ) -> Impact | None:
     day, last, product = today(plant, now), declaration.valid_until, declaration.product
     settled = add_months(max([day, *(turn for turn in turns if turn <= last)]) + DAY, 12)
-    old, new = (validity.situation_of(conn, one, declaration, day, now) for one in (plant, after))
+    old, new = (validity.inputs_of(conn, one, declaration, day, now) for one in (plant, after))
     old_ahead, new_ahead = (_ahead(one, product, day, max(last, settled)) for one in (old, new))
     prices, periods = FixedPrices((prices_of(conn, plant), day)), [window(settled), declaration.period, window(day)]
     before, then = (
@@ -114,8 +114,8 @@ def _impact(
     effects = [comparable(move / (abs(declaration.value) or 1)) for move in (then.value - before.value).tolist()]
     if not any(effects) and (then.complete == before.complete).all():
         return None
-    look = assess(declaration, new, day)
-    end = look.end or _foreseen(declaration, new_ahead)
+    assessment = assess(declaration, new, day)
+    end = assessment.end or _foreseen(declaration, new_ahead)
     if end and (anyway := _foreseen(declaration, old_ahead)) and anyway.since <= end.since:
         end = None
     return Impact(
@@ -125,18 +125,18 @@ def _impact(
         effect=effects[0],
         declared_effect=effects[1],
         end=end,
-        foreseen=end is not None and look.end is None,
-        pauses=look.paused and not assess(declaration, old, day).paused,
+        foreseen=end is not None and assessment.end is None,
+        pauses=assessment.paused and not assess(declaration, old, day).paused,
     )
 
 
-def _ahead(known: Situation, product: str, day: date, through: date) -> Situation:
+def _ahead(known: ValidityInputs, product: str, day: date, through: date) -> ValidityInputs:
     """Nothing falls silent in it."""
     books = projected(known.books, product, day, through)
-    return Situation(books, known.factors, known.now, known.changes, confirmations=known.confirmations)
+    return ValidityInputs(books, known.factors, known.now, known.changes, confirmations=known.confirmations)
 
 
-def _foreseen(declaration: Declaration, ahead: Situation) -> End | None:
+def _foreseen(declaration: Declaration, ahead: ValidityInputs) -> End | None:
     plant = ahead.books.plant
     unheard = plant.model_copy(update={"sources": {}})
     end = assess(declaration, replace(ahead, books=replace(ahead.books, plant=unheard)), declaration.valid_until).end

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from carbonline.labeling import validity
 from carbonline.labeling.plant_scope import plant_snapshot, plant_transaction
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store.database import Database
 
 
 class Checked(NamedTuple):
-    assessments: list[Look]
+    assessments: list[ValidityAssessment]
     is_declared: bool  # also if only after the day that was asked about
 
 
@@ -21,7 +21,7 @@ def check_declarations(
     with plant_snapshot(database, plant_id) as (conn, plant):
         declared = dict.fromkeys(one.declaration.product for one in validity.latest(conn, plant, product))
         if as_of:
-            return Checked(validity.look(conn, plant, product, as_of), bool(declared))
+            return Checked(validity.assess_latest(conn, plant, product, as_of), bool(declared))
     found = []
     # One transaction each, so that a product's labels wait for no other product's check.
     for name in declared:

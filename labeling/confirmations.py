@@ -15,7 +15,7 @@ from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
 from carbonline.models.text import PROCESS, NotFound, Refusal, Text, did_you_mean, shown, unknown
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store import confirmations, items
 from carbonline.store.confirmations import Recorded, TakenBack
 from carbonline.store.database import Connection
@@ -64,19 +64,19 @@ def confirm(
     return confirmations.add(conn, plant.id, replace(new, reason=stated, by=actor, at=now))
 
 
-def ended_with(conn: Connection, plant: Plant, made: Confirmation) -> list[Look]:
+def ended_with(conn: Connection, plant: Plant, made: Confirmation) -> list[ValidityAssessment]:
     """The declarations that the next check would end, with `made` in the caller's transaction. Writes nothing."""
     listed = plant.processes[made.owner].products if made.owner_kind == "process" else (made.owner,)
     # A part, or a line that lists no products, can bear on any of them.
     bears_on = set(listed).intersection(plant.products) or plant.products
     valid = (one for one in validity.latest(conn, plant) if not one.end and one.declaration.product in bears_on)
-    looks = (validity.look_at(conn, plant, standing) for standing in valid)
-    return [look for look in looks if look.status == "invalid"]
+    assessments = (validity.assess_standing(conn, plant, standing) for standing in valid)
+    return [assessment for assessment in assessments if assessment.status == "invalid"]
 
 
 class Outcome(NamedTuple):
     made: Confirmation
-    ending: list[Look]  # the declarations that it ends
+    ending: list[ValidityAssessment]  # the declarations that it ends
     is_stored: bool
 
     def to_json(self) -> dict[str, Any]:

@@ -140,7 +140,7 @@ def _last_check(
 ) -> tuple[End | None, tuple[Text, ...]]:
     """An end up to that day that nobody had noticed, and the reasons for which its labels are paused."""
     day = min(through + timedelta(plant.site.settle_days), today(plant, now))
-    found = assess(declaration, validity.situation_of(conn, plant, declaration, day, now), day)
+    found = assess(declaration, validity.inputs_of(conn, plant, declaration, day, now), day)
     end = found.end if found.end and found.end.since <= through else None
     return end, tuple(pause.detail for pause in found.pauses)
 
@@ -204,8 +204,8 @@ def reinstate(
     day = today(plant, now)
     successor = declarations.get(conn, plant.id, standing.successor).declaration if standing.successor else None
     through = max(successor.issued_on, end.since) if successor else day
-    situation = validity.situation_of(conn, plant, declaration, day, now)
-    if doubts := doubts_about(declaration, situation, day, end, through):
+    inputs = validity.inputs_of(conn, plant, declaration, day, now)
+    if doubts := doubts_about(declaration, inputs, day, end, through):
         raise Refusal(*doubts)
     act = End("valid", end.since, Text.same(" ".join(reason.split())))
     alerts.record(conn, plant.id, alert_of(declaration, act, declarations.record(conn, declaration, act, actor)))

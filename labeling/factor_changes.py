@@ -12,7 +12,7 @@ from carbonline.models.declaration import End, Standing
 from carbonline.models.factors import Factor
 from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
-from carbonline.models.validity import Situation
+from carbonline.models.validity import ValidityInputs
 from carbonline.models.validity.effects import Effects
 from carbonline.models.validity.triggers import factor_update
 from carbonline.store import books, factors
@@ -87,12 +87,12 @@ def impacts_of(conn: Connection, plant: Plant, changes: Sequence[Change], now: d
         return []
     start = min(validity.span_of(one.declaration, day).start for one in valid)
     loaded = books.load(conn, plant, {one.declaration.product for one in valid}, Period(start, day))
-    known = Situation(loaded, factors.all_factors(conn, plant.id), now)
+    known = ValidityInputs(loaded, factors.all_factors(conn, plant.id), now)
     found = [impact for one in valid for impact in _impact(conn, known, one, supposed)]
     return sorted(found, key=lambda one: (one.end is None, not one.pauses, -abs(one.factor_effect), one.product))
 
 
-def _impact(conn: Connection, known: Situation, standing: Standing, new: list[Factor]) -> Iterator[Impact]:
+def _impact(conn: Connection, known: ValidityInputs, standing: Standing, new: list[Factor]) -> Iterator[Impact]:
     plant, declaration = known.books.plant, standing.declaration
     day = today(plant, known.now)
     last = max([day, *(f.valid_from for f in new if f.valid_from and f.valid_from <= declaration.valid_until)])
@@ -105,11 +105,11 @@ def _impact(conn: Connection, known: Situation, standing: Standing, new: list[Fa
     prices_anew = max(after.footprint(validity.span_of(declaration, day)).factors, default=0) > len(known.factors)
     pauses: tuple[Finding, ...] = ()
     if is_moved or prices_anew:
-        look = validity.look_at(conn, plant, standing, supposed=new, now=known.now)
-        end = look.end or end
-        if look.paused and not end:
-            already = {pause.code for pause in validity.look_at(conn, plant, standing, now=known.now).pauses}
-            pauses = tuple(pause for pause in look.pauses if pause.code not in already)
+        assessment = validity.assess_standing(conn, plant, standing, supposed=new, now=known.now)
+        end = assessment.end or end
+        if assessment.paused and not end:
+            already = {pause.code for pause in validity.assess_standing(conn, plant, standing, now=known.now).pauses}
+            pauses = tuple(pause for pause in assessment.pauses if pause.code not in already)
     if end or pauses or is_moved:
         yield Impact(
             product=declaration.product,

@@ -3,7 +3,7 @@
 from carbonline.models.declaration import Declaration
 from carbonline.models.pauses import PAUSED, paused_alert, resumed_alert, why_paused
 from carbonline.models.text import Refusal, Text
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store import alerts, checks, label_events
 from carbonline.store.checks import Pause
 from carbonline.store.database import Connection
@@ -14,20 +14,23 @@ SYSTEM = "carbonline"
 class Paused(Refusal):
     """Nobody can tell just now whether the claim holds."""
 
-    def __init__(self, look: Look) -> None:
-        super().__init__(why_paused(look.declaration.product, look.pauses))
-        self.declaration = look.declaration.id
+    def __init__(self, assessment: ValidityAssessment) -> None:
+        super().__init__(why_paused(assessment.declaration.product, assessment.pauses))
+        self.declaration = assessment.declaration.id
 
 
-def record(conn: Connection, look: Look, before: Pause | None) -> None:
+def record(conn: Connection, assessment: ValidityAssessment, before: Pause | None) -> None:
     """Save the check of a declaration that holds. People hear again only of a new kind of reason."""
-    declaration = look.declaration
-    checks.save(conn, look)
+    declaration = assessment.declaration
+    checks.save(conn, assessment)
     told = {reason.code for reason in before.reasons} if before else set()
-    if any(reason.code not in told for reason in look.pauses):
-        since, number = min(before.since, look.day) if before else look.day, checks.number_alert(conn, declaration.id)
-        alerts.record(conn, declaration.plant_id, paused_alert(declaration, look.pauses, since, number))
-    elif before and not look.pauses:
+    if any(reason.code not in told for reason in assessment.pauses):
+        since, number = (
+            min(before.since, assessment.day) if before else assessment.day,
+            checks.number_alert(conn, declaration.id),
+        )
+        alerts.record(conn, declaration.plant_id, paused_alert(declaration, assessment.pauses, since, number))
+    elif before and not assessment.pauses:
         events, number = label_events.resume(conn, declaration.id, "pause"), checks.number_alert(conn, declaration.id)
         alerts.record(conn, declaration.plant_id, resumed_alert(declaration, before.since, events, number))
         alerts.acknowledge_kind(conn, declaration.plant_id, declaration.id, PAUSED, SYSTEM)

@@ -12,11 +12,11 @@ from carbonline.models.periods import Period
 from carbonline.models.plant import Plant
 from carbonline.models.plant.differences import Difference
 from carbonline.models.rounding import comparable
-from carbonline.models.validity import Look, Situation, assess
+from carbonline.models.validity import ValidityAssessment, ValidityInputs, assess
 from carbonline.store import books
 from carbonline.store.database import Connection
 
-Situations = dict[str, tuple[Declaration, Situation]]
+Situations = dict[str, tuple[Declaration, ValidityInputs]]
 
 _WITHOUT_FIGURES = frozenset({"standards", "mappings", "kafka", "mqtt", "label", "printers", "channels", "report"})
 
@@ -49,15 +49,15 @@ def situations(conn: Connection, plant: Plant, now: datetime) -> Situations:
         return {}
     start = min(validity.span_of(one, day).start for one in valid)
     loaded = books.load(conn, plant, {one.product for one in valid}, Period(start, day))
-    return {one.id: (one, validity.situation_of(conn, plant, one, day, now, loaded=loaded)) for one in valid}
+    return {one.id: (one, validity.inputs_of(conn, plant, one, day, now, loaded=loaded)) for one in valid}
 
 
 def impacts_between(before: Situations, after: Situations) -> list[Impact]:
     """Those that would stop labels come first."""
     found = []
-    for name, (declaration, situation) in before.items():
-        day = today(situation.books.plant, situation.now)
-        old = assess(declaration, situation, day)
+    for name, (declaration, inputs) in before.items():
+        day = today(inputs.books.plant, inputs.now)
+        old = assess(declaration, inputs, day)
         if name not in after:
             found.append(Impact(declaration, _value(old), None, is_dropped=True))
         elif impact := _impact(old, assess(declaration, after[name][1], day)):
@@ -65,7 +65,7 @@ def impacts_between(before: Situations, after: Situations) -> list[Impact]:
     return sorted(found, key=lambda one: (not one.stops_labels, one.declaration.product))
 
 
-def _impact(old: Look, new: Look) -> Impact | None:
+def _impact(old: ValidityAssessment, new: ValidityAssessment) -> Impact | None:
     paused_by = {pause.code for pause in old.pauses}
     impact = Impact(
         declaration=old.declaration,
@@ -80,5 +80,9 @@ def _impact(old: Look, new: Look) -> Impact | None:
     return impact if is_touched else None
 
 
-def _value(look: Look) -> float | None:
-    return comparable(look.rolling.value) if look.rolling.complete and look.rolling.value is not None else None
+def _value(assessment: ValidityAssessment) -> float | None:
+    return (
+        comparable(assessment.rolling.value)
+        if assessment.rolling.complete and assessment.rolling.value is not None
+        else None
+    )

@@ -1,4 +1,4 @@
-"""Looking at declarations, and recording their ends and pauses."""
+"""Assessing declarations, and recording their ends and pauses."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from carbonline.models.periods import Period, window
 from carbonline.models.plant import Plant
 from carbonline.models.review.silence import silent_sources
 from carbonline.models.text import Refusal, Text
-from carbonline.models.validity import Look, ReportedChange, Situation
+from carbonline.models.validity import ReportedChange, ValidityAssessment, ValidityInputs
 from carbonline.models.validity.announcement import alert_of
 from carbonline.store import (
     alerts,
@@ -74,7 +74,7 @@ def reported_changes(conn: Connection, plant: Plant, product: str) -> list[Repor
     ]
 
 
-def situation_of(
+def inputs_of(
     conn: Connection,
     plant: Plant,
     declaration: Declaration,
@@ -83,7 +83,7 @@ def situation_of(
     *,
     supposed: Sequence[Factor] = (),
     loaded: Books | None = None,
-) -> Situation:
+) -> ValidityInputs:
     """`loaded` is used if it reaches far enough. It must have been loaded for this product."""
     span = span_of(declaration, day)
     has_cadence = any(meter.interval_minutes for meter in plant.meters.values())
@@ -94,7 +94,7 @@ def situation_of(
     silent = silent_sources(plant, last_heard, now, declaration.product)
     if loaded is None or loaded.plant is not plant or span.start not in loaded.span or span.end not in loaded.span:
         loaded = books.load(conn, plant, [declaration.product], span)
-    return Situation(
+    return ValidityInputs(
         books=loaded,
         factors=[*factors.all_factors(conn, plant.id), *supposed],
         now=now,
@@ -108,7 +108,7 @@ def situation_of(
     )
 
 
-def look(
+def assess_latest(
     conn: Connection,
     plant: Plant,
     product: str | None = None,
@@ -116,12 +116,14 @@ def look(
     *,
     supposed: Sequence[Factor] = (),
     now: datetime | None = None,
-) -> list[Look]:
+) -> list[ValidityAssessment]:
     """Judge the declarations that were the latest on a day, as if `supposed` had been loaded. Writes nothing."""
-    return [look_at(conn, plant, one, day, supposed=supposed, now=now) for one in latest(conn, plant, product, day)]
+    return [
+        assess_standing(conn, plant, one, day, supposed=supposed, now=now) for one in latest(conn, plant, product, day)
+    ]
 
 
-def look_at(
+def assess_standing(
     conn: Connection,
     plant: Plant,
     standing: Standing,
@@ -129,18 +131,18 @@ def look_at(
     *,
     supposed: Sequence[Factor] = (),
     now: datetime | None = None,
-) -> Look:
+) -> ValidityAssessment:
     now = now or datetime.now(UTC)
     day = day or today(plant, now)
     if day - today(plant, now) > _FARTHEST:
         raise Refusal(
             Text(f"{day} is over ten years ahead. Choose a nearer day.", f"{day} 在十年之后，请选择较近的日期。")
         )
-    situation = situation_of(conn, plant, standing.declaration, day, now, supposed=supposed)
-    return _with_upstream(conn, verdict_on(standing.declaration, situation, day, standing.end))
+    inputs = inputs_of(conn, plant, standing.declaration, day, now, supposed=supposed)
+    return _with_upstream(conn, verdict_on(standing.declaration, inputs, day, standing.end))
 
 
-def _with_upstream(conn: Connection, found: Look) -> Look:
+def _with_upstream(conn: Connection, found: ValidityAssessment) -> ValidityAssessment:
     more = () if found.end else upstream.findings(conn, found.declaration, found.day)
     return replace(found, warnings=(*found.warnings, *more))
 
@@ -154,7 +156,7 @@ def recheck(
     actor: str = SYSTEM,
     now: datetime | None = None,
     loaded: Books | None = None,
-) -> list[Look]:
+) -> list[ValidityAssessment]:
     """Judge a product's latest declarations today, and record ends, pauses, audit entries, alerts and warnings.
 
     Call it in `Database.transaction()`: a snapshot would not see an end recorded while it waited for the lock.
@@ -162,7 +164,7 @@ def recheck(
     lock_product(conn, plant.id, product)
     now = now or datetime.now(UTC)
     behind = _check_clock(conn, plant, product, now)
-    looks = []
+    assessments = []
     for standing in latest(conn, plant, product):
         declaration = standing.declaration
         if rule not in (None, declaration.rule.id):
@@ -186,8 +188,8 @@ def recheck(
                 scope = _scope(declaration)
                 findings.sync(conn, plant.id, scope, found.warnings, product=product, declaration=declaration.id)
             pauses.record(conn, found, before)
-        looks.append(found)
-    return looks
+        assessments.append(found)
+    return assessments
 
 
 def trust_clock(conn: Connection, plant: Plant, product: str, now: datetime | None = None) -> None:
@@ -211,17 +213,17 @@ def _judge(
     now: datetime,
     wrong_clock: Finding | None,
     loaded: Books | None = None,
-) -> Look:
+) -> ValidityAssessment:
     """A clock that is behind neither gets back before a recorded end nor dates a label."""
     declaration, end = standing.declaration, standing.end
     day = max(today(plant, now), declaration.issued_on if wrong_clock else date.min, end.since if end else date.min)
-    found = verdict_on(declaration, situation_of(conn, plant, declaration, day, now, loaded=loaded), day, end)
+    found = verdict_on(declaration, inputs_of(conn, plant, declaration, day, now, loaded=loaded), day, end)
     return replace(found, pauses=(wrong_clock, *found.pauses)) if wrong_clock and not found.end else found
 
 
 def _confirmed(
     conn: Connection, plant: Plant, standing: Standing, now: datetime, wrong_clock: Finding | None, before: Pause | None
-) -> Look:
+) -> ValidityAssessment:
     """An end, and a pause's start or lifting, rest only on what was read under the lock with no bulk load half done."""
     was_loading = is_loading(conn, plant.id)
     found = _judge(conn, plant, standing, now, wrong_clock)
@@ -247,3 +249,7 @@ def record_end(conn: Connection, declaration: Declaration, end: End, actor: str,
     number = declarations.record(conn, declaration, end, actor)
     if end.status != "superseded":
         alerts.record(conn, declaration.plant_id, alert_of(declaration, end, number))
+
+
+# Their names in version 0.1.
+look, look_at, situation_of = assess_latest, assess_standing, inputs_of

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from psycopg.types.json import Jsonb
 
 from carbonline.models.alerts import Finding
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store.database import Connection, Statements, scalar
 
 _SQL = Statements("checks")
@@ -22,20 +22,20 @@ class Pause(NamedTuple):
         return cls(since, tuple(map(Finding.from_json, reasons)))
 
 
-def save(conn: Connection, look: Look) -> None:
-    reasons = () if look.end else look.pauses
+def save(conn: Connection, assessment: ValidityAssessment) -> None:
+    reasons = () if assessment.end else assessment.pauses
     figures = ("activity_effect", "factor_effect", "month_effect", "matched_effect", "margin", "headroom", "low_carbon")
     values = {
-        "declaration": look.declaration.id,
-        "plant": look.declaration.plant_id,
-        "day": look.day,
-        "rolling_value": look.rolling.value,
-        "limit_down": look.band[0],
-        "limit_up": look.band[1],
-        "paused_since": look.day if reasons else None,
+        "declaration": assessment.declaration.id,
+        "plant": assessment.declaration.plant_id,
+        "day": assessment.day,
+        "rolling_value": assessment.rolling.value,
+        "limit_down": assessment.band[0],
+        "limit_up": assessment.band[1],
+        "paused_since": assessment.day if reasons else None,
         "pauses": Jsonb([asdict(reason) for reason in reasons]),
     }
-    conn.execute(_SQL.save, values | {name: getattr(look, name) for name in figures})
+    conn.execute(_SQL.save, values | {name: getattr(assessment, name) for name in figures})
 
 
 def pause_of(conn: Connection, declaration_id: str) -> Pause | None:

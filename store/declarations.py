@@ -12,7 +12,7 @@ from carbonline.models.declaration import Declaration, End, Standing
 from carbonline.models.frozen import Frozen
 from carbonline.models.rules.names import Status
 from carbonline.models.text import NotFound, Text, shown
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store import audit, checks
 from carbonline.store.database import Connection, Statements, scalar
 from carbonline.store.recent import Recent
@@ -163,7 +163,7 @@ def acts(conn: Connection, declaration_id: str) -> list[Act]:
     return [Act(number, _ends().validate_python(content), at, by) for number, content, at, by in rows]
 
 
-def save_check(conn: Connection, look: Look) -> None:
+def save_check(conn: Connection, look: ValidityAssessment) -> None:
     checks.save(conn, look)
 
 

@@ -49,9 +49,9 @@ def export(conn: Connection, plant: Plant, declaration_id: str, actor: str) -> d
     """In `Database.transaction()`. It checks validity first, so an unnoticed end is not sent as Active."""
     declaration = declarations.get(conn, plant.id, declaration_id).declaration
     validity.lock_product(conn, plant.id, declaration.product)
-    looks = []
+    assessments = []
     if declaration.product in plant.products:
-        looks = validity.recheck(conn, plant, declaration.product, rule=declaration.rule.id)
+        assessments = validity.recheck(conn, plant, declaration.product, rule=declaration.rule.id)
     standing = declarations.get(conn, plant.id, declaration_id)
     is_active = standing.end is None and standing.status_on(today(plant)) == "valid"
     sent = exchange.exports(conn, declaration.id)
@@ -64,9 +64,9 @@ def export(conn: Connection, plant: Plant, declaration_id: str, actor: str) -> d
     if sent and sent[-1].fingerprint == fingerprint:
         return sent[-1].content
     # A pause is no end, so what was sent stays Active. Only a new footprint waits.
-    for look in looks:
-        if is_active and look.paused and look.declaration.id == declaration.id:
-            raise pauses.Paused(look)
+    for assessment in assessments:
+        if is_active and assessment.paused and assessment.declaration.id == declaration.id:
+            raise pauses.Paused(assessment)
     preceding = [one.content["id"] for one in sent]
     if before := declaration.predecessor:
         count = max(len(exchange.exports(conn, before)), 1)

@@ -14,7 +14,7 @@ from carbonline.labeling.labels.render.content import Claim
 from carbonline.models.declaration import Standing
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text, shown
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store import declarations, labels, voids
 from carbonline.store.database import Connection
 from carbonline.store.labels import Label
@@ -27,7 +27,7 @@ class Cover:
 
     conn: Connection
     plant: Plant
-    look: Look
+    look: ValidityAssessment
     _standings: dict[str, Standing] = field(default_factory=dict)
     _claims: dict[tuple[str, bool], Claim] = field(default_factory=dict)
 
@@ -107,11 +107,11 @@ def is_void(name: str, void: Void) -> Text:
     )
 
 
-def claim_today(conn: Connection, plant: Plant, label: Label, look: Look) -> Claim:
+def claim_today(conn: Connection, plant: Plant, label: Label, assessment: ValidityAssessment) -> Claim:
     """For a label that waited in a queue."""
-    cover = Cover(conn, plant, look)
-    if look.end:
-        raise Refusal(cover.standing(look.declaration.id).how_it_ended or look.explanation)
+    cover = Cover(conn, plant, assessment)
+    if assessment.end:
+        raise Refusal(cover.standing(assessment.declaration.id).how_it_ended or assessment.explanation)
     if objection := next(cover.objections([label]), None):
         raise Refusal(objection)
     return cover.claim(label)

@@ -22,7 +22,7 @@ from carbonline.labeling.labels.render.shapes import Drawing
 from carbonline.labeling.pauses import Paused
 from carbonline.models.plant import Plant
 from carbonline.models.text import Refusal, Text, shown
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store import declarations, labels, plants, print_jobs
 from carbonline.store.database import Connection, Database
 from carbonline.store.labels import Label
@@ -33,7 +33,7 @@ Clock = Callable[[], datetime]
 class NotYet(Refusal):
     """The figures show an end or a pause, but data are still loading and may undo it."""
 
-    def __init__(self, look: Look) -> None:
+    def __init__(self, look: ValidityAssessment) -> None:
         product = look.declaration.product
         doubt = Text(
             f"Data are being loaded, and so far they leave the claim of {product} in doubt.",
@@ -44,7 +44,7 @@ class NotYet(Refusal):
 
 
 class Ended(Refusal):
-    def __init__(self, look: Look) -> None:
+    def __init__(self, look: ValidityAssessment) -> None:
         remedy = Text("No label is issued until the product is declared again.", "重新声明之前不再签发标签。")
         super().__init__(Text.join([look.explanation, remedy]))
         self.declaration = look.declaration.id
@@ -117,9 +117,9 @@ def try_issue(conn: Connection, plant: Plant, order: Order, actor: str, *, clock
         check_order(plant, order)
         validity.lock_product(conn, plant.id, order.product)
         now, known = clock(), _known(conn, plant, order)
-        look = _valid(conn, plant, order, known, now)
+        assessment = _valid(conn, plant, order, known, now)
         with conn.transaction():
-            return _record(conn, plant, order, look, known, now, actor)
+            return _record(conn, plant, order, assessment, known, now, actor)
     except Refusal as refusal:
         return refusal
 
@@ -131,38 +131,46 @@ def _known(conn: Connection, plant: Plant, order: Order) -> dict[str, Label]:
     return {"": label} if label else {}
 
 
-def _valid(conn: Connection, plant: Plant, order: Order, known: dict[str, Label], now: datetime) -> Look:
+def _valid(conn: Connection, plant: Plant, order: Order, known: dict[str, Label], now: datetime) -> ValidityAssessment:
     rule = order.rule
     if rule is None and all(name in known for name in order.names):
         rule = declarations.get(conn, plant.id, known[order.names[0]].declaration).declaration.rule.id
-    return valid_look(conn, plant, order.product, rule, now)
+    return valid_assessment(conn, plant, order.product, rule, now)
 
 
-def valid_look(conn: Connection, plant: Plant, product: str, rule: str | None, now: datetime) -> Look:
+def valid_assessment(
+    conn: Connection, plant: Plant, product: str, rule: str | None, now: datetime
+) -> ValidityAssessment:
     """Check the latest declaration, and refuse unless it lets labels be issued. Do not roll the refusal back."""
     rule = plant.rule_of(product, rule).id
-    looks = validity.recheck(conn, plant, product, rule=rule, now=now)
-    if not looks:
+    assessments = validity.recheck(conn, plant, product, rule=rule, now=now)
+    if not assessments:
         raise undeclared(product, rule)
-    if looks[0].provisional:
-        raise NotYet(looks[0])
-    if looks[0].end:
-        raise Ended(looks[0])
-    if looks[0].paused:
-        raise Paused(looks[0])
-    return looks[0]
+    if assessments[0].provisional:
+        raise NotYet(assessments[0])
+    if assessments[0].end:
+        raise Ended(assessments[0])
+    if assessments[0].paused:
+        raise Paused(assessments[0])
+    return assessments[0]
 
 
 def _record(
-    conn: Connection, plant: Plant, order: Order, look: Look, known: dict[str, Label], now: datetime, actor: str
+    conn: Connection,
+    plant: Plant,
+    order: Order,
+    assessment: ValidityAssessment,
+    known: dict[str, Label],
+    now: datetime,
+    actor: str,
 ) -> Issued:
-    cover = Cover(conn, plant, look)
+    cover = Cover(conn, plant, assessment)
     if reasons := list(islice(conflicts(cover, order, known), MOST_REASONS)):
         raise Refusal(*reasons)
     printer = None if order.printer is None else printer_of(plant, order.printer)
     language = order.language or (printer.language if printer else None)
     dpi = order.dpi or (printer.dpi if printer else None)
-    style = wording.style_of(conn, plant, order.product, look.day, layout_of(plant, order), language, dpi)
+    style = wording.style_of(conn, plant, order.product, assessment.day, layout_of(plant, order), language, dpi)
     if order.format:
         check_format(order.format, len(order.names), (style.width_mm, style.height_mm))
 
@@ -176,7 +184,7 @@ def _record(
     _check_layout(claims, markings, style)
 
     labels.add_reprints(conn, plant.id, [known[name].id for name in order.names if name in known], now, actor)
-    publishing.signed(conn, look.declaration, actor)
+    publishing.signed(conn, assessment.declaration, actor)
     jobs: list[int | None] = [None] * len(records)
     if order.printer is not None and printer is not None:
         if printer.dpi != style.dpi:
@@ -199,22 +207,22 @@ def _check_layout(claims: list[Claim], markings: list[Marking], style: Style) ->
 
 
 def _new_labels(cover: Cover, order: Order, known: dict[str, Label], now: datetime, actor: str) -> list[Label]:
-    plant, look, names = cover.plant, cover.look, [name for name in order.names if name not in known]
+    plant, assessment, names = cover.plant, cover.look, [name for name in order.names if name not in known]
     gtin, batch = plant.product(order.product).gtin, order.batch or ""
     blank = Label(
         id=0,
         plant_id=plant.id,
         product=order.product,
-        declaration=look.declaration.id,
+        declaration=assessment.declaration.id,
         serial="",
         batch=batch,
         link="",
-        low_carbon=look.low_carbon,
+        low_carbon=assessment.low_carbon,
         pieces=None,
         total_kgco2e=None,
         contents=[],
         issued_at=now,
-        issued_on=look.day,
+        issued_on=assessment.day,
         issued_by=actor,
     )
     if order.pack is not None:

@@ -13,13 +13,13 @@ from carbonline.labeling.labels.wording import claim_of, pallet_total, style_of
 from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.plant import Plant
 from carbonline.models.rounding import display
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.store.database import Connection, Database
 
 _SPECIMEN_PIECES = 36
 
 
-def preview(conn: Connection, plant: Plant, look: Look, order: Order | None = None) -> bytes:
+def preview(conn: Connection, plant: Plant, look: ValidityAssessment, order: Order | None = None) -> bytes:
     """A label marked as a specimen, whose code opens the declaration's page. The order gives its form."""
     declaration, order = look.declaration, order or Order(look.declaration.product)
     layout = order.layout or (None if order.kind == "piece" else order.kind)
@@ -39,4 +39,4 @@ def preview_of_order(database: Database, plant_id: str | None, order: Order) -> 
         rule = plant.rule_of(order.product, order.rule).id
         if (standing := validity.latest_under(conn, plant, order.product, rule)) is None:
             raise undeclared(order.product, rule)
-        return preview(conn, plant, validity.look_at(conn, plant, standing), order)
+        return preview(conn, plant, validity.assess_standing(conn, plant, standing), order)

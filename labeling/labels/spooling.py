@@ -135,15 +135,15 @@ def _checked_label(conn: Connection, plant: Plant, printer: Printer, job: Job, c
     """None where the job stays queued: labels are paused, or midnight has passed since the check."""
     validity.lock_product(conn, plant.id, job.product)
     declaration = declarations.get(conn, plant.id, job.declaration).declaration
-    look = validity.recheck(conn, plant, job.product, rule=declaration.rule.id, now=clock())[0]
+    assessment = validity.recheck(conn, plant, job.product, rule=declaration.rule.id, now=clock())[0]
     if ended := _how_it_ended(conn, plant.id, job):
         raise Refusal(ended)
-    if look.provisional:
-        raise NotYet(look)
-    if look.paused:
+    if assessment.provisional:
+        raise NotYet(assessment)
+    if assessment.paused:
         return None
     label = labels.get(conn, plant.id, job.label)
-    claim = cover.claim_today(conn, plant, label, look)
-    style = wording.style_of(conn, plant, job.product, look.day, job.layout, job.language, printer.dpi)
+    claim = cover.claim_today(conn, plant, label, assessment)
+    style = wording.style_of(conn, plant, job.product, assessment.day, job.layout, job.language, printer.dpi)
     data = encode([compose(claim, wording.marking_of(plant, label), style)], printer.commands)
-    return data if today(plant, clock()) == look.day else None
+    return data if today(plant, clock()) == assessment.day else None

@@ -122,7 +122,7 @@ def subject_of(
                 f"{one.id} 是 {one.product} 按 {one.rule.id} 作出的声明。请据此指定。",
             )
         )
-    frozen, end = declarations.frozen(conn, one), standing.end or validity.look_at(conn, plant, standing).end
+    frozen, end = declarations.frozen(conn, one), standing.end or validity.assess_standing(conn, plant, standing).end
     return Subject(
         books=frozen.books,
         prices=frozen.prices,

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from carbonline.labeling import validity
 from carbonline.labeling.labels.cover import Cover
-from carbonline.labeling.labels.issuing import Issued, try_issue, valid_look
+from carbonline.labeling.labels.issuing import Issued, try_issue, valid_assessment
 from carbonline.labeling.labels.orders import Order
 from carbonline.labeling.station.codes import Thing
 from carbonline.labeling.station.setup import Setup
@@ -46,7 +46,7 @@ class Bench:
     def check(self, label: Label) -> None:
         """Refuse a label that could not be printed today."""
         rule = self.rule_of(Thing(label.product, label.serial, label))
-        cover = Cover(self.conn, self.plant, valid_look(self.conn, self.plant, label.product, rule, self.now))
+        cover = Cover(self.conn, self.plant, valid_assessment(self.conn, self.plant, label.product, rule, self.now))
         if objection := next(cover.objections([label]), None):
             raise Refusal(objection)
 

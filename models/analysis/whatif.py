@@ -18,7 +18,7 @@ from carbonline.models.pricing import FactorBook
 from carbonline.models.rounding import comparable
 from carbonline.models.rules import RULES, Rule
 from carbonline.models.text import Refusal, Text
-from carbonline.models.validity import Situation
+from carbonline.models.validity import ValidityInputs
 from carbonline.models.validity.effects import Effects
 from carbonline.models.validity.triggers import in_force
 
@@ -68,7 +68,7 @@ class Outcome:
 
 
 def what_if(
-    situation: Situation,
+    situation: ValidityInputs,
     product: str,
     rule: Rule,
     day: date,
@@ -84,13 +84,13 @@ def what_if(
     return Outcome(before, after, change, survival, _low_carbon(changed, product, day))
 
 
-def _priced(situation: Situation, product: str, rule: Rule, day: date) -> Footprint:
-    books = situation.books
-    return footprint(books, FactorBook.of(books.plant, situation.factors), product, window(day), rule)
+def _priced(inputs: ValidityInputs, product: str, rule: Rule, day: date) -> Footprint:
+    books = inputs.books
+    return footprint(books, FactorBook.of(books.plant, inputs.factors), product, window(day), rule)
 
 
-def _changed(situation: Situation, before: Footprint, changes: Changes, day: date) -> Situation:
-    books, factors = situation.books, list(situation.factors)
+def _changed(inputs: ValidityInputs, before: Footprint, changes: Changes, day: date) -> ValidityInputs:
+    books, factors = inputs.books, list(inputs.factors)
     booked = {line.item for line in before.lines if line.flow != "scenario"}
     assumed = {books.plant.own_name(one.item) for one in books.plant.products[before.product].scenario}
     for move in changes.suppliers:
@@ -105,12 +105,12 @@ def _changed(situation: Situation, before: Footprint, changes: Changes, day: dat
     if changes.renewable:
         pair = supposing.power_pair(books, before, changes.renewable)
         books = supposing.with_renewable(books, pair, changes.renewable.share)
-    return replace(situation, books=books, factors=factors)
+    return replace(inputs, books=books, factors=factors)
 
 
-def _refuse_idle(situation: Situation, after: Footprint, changes: Changes) -> None:
+def _refuse_idle(inputs: ValidityInputs, after: Footprint, changes: Changes) -> None:
     """A change that reaches no line is a mistake, not the news that it has no effect."""
-    books, plant = situation.books, situation.books.plant
+    books, plant = inputs.books, inputs.books.plant
     priced = {(plant.own_name(f.item), f.supplier) for f in after.factors.values()}
     for move in changes.suppliers:
         if move.share and (plant.own_name(move.item), move.supplier) not in priced:
@@ -124,7 +124,7 @@ def _refuse_idle(situation: Situation, after: Footprint, changes: Changes) -> No
 
 
 def _survival(
-    situation: Situation,
+    inputs: ValidityInputs,
     before: Footprint,
     after: Footprint,
     *,
@@ -133,7 +133,7 @@ def _survival(
     declared: tuple[Declaration, End | None],
 ) -> Survival:
     declaration, end = declared
-    effects = Effects(declaration, situation, day)
+    effects = Effects(declaration, inputs, day)
     activity, factor = effects.activity(effects.footprint(window(day))), effects.factor(day)
 
     def answer(survives: bool | None, trigger: str | None, *reasons: Text) -> Survival:
@@ -141,7 +141,7 @@ def _survival(
 
     if end:
         return answer(False, end.trigger, sentences.already_ended(end))
-    triggers = in_force(declaration, situation.books.plant)
+    triggers = in_force(declaration, inputs.books.plant)
     for name, effect in (("drift", activity), ("sustained_drift", activity), ("factor_update", factor)):
         if name in triggers and effect is not None and triggers[name].passed_by(effect):
             return answer(False, name, sentences.would_end(triggers[name], effect))
@@ -170,12 +170,12 @@ def _kinds(before: Footprint, changes: Changes) -> Iterator[str]:
         yield "main_supplier"
 
 
-def _low_carbon(situation: Situation, product: str, day: date) -> LowCarbon | None:
-    plant = situation.books.plant
+def _low_carbon(inputs: ValidityInputs, product: str, day: date) -> LowCarbon | None:
+    plant = inputs.books.plant
     for rule in RULES.values():
         if rule.low_carbon and plant.products[product].fits(rule):
-            result, prices = _priced(situation, product, rule, day), FactorBook.of(plant, situation.factors)
-            found = gates.checklist(plant, rule, result, books=situation.books, prices=prices)
+            result, prices = _priced(inputs, product, rule, day), FactorBook.of(plant, inputs.factors)
+            found = gates.checklist(plant, rule, result, books=inputs.books, prices=prices)
             reached = next(check.passed for check in found.checks if check.code == "low_carbon_value")
             reasons = [sentences.low_carbon_limit(rule, rule.low_carbon.value, found.result.value, reached=reached)]
             unmet = [

@@ -125,7 +125,7 @@ def _accounts(maker: str, item: str, line: BillLine) -> Iterator[tuple[Account, 
 def counting_rows(books: Books, maker: str) -> Rows:
     """Its bookings, without those that only check a line which counts `always`."""
     rows = books.owned_by("product", maker)
-    if not any(spell.line.always for recipe in books.plant.bills.of(maker).values() for spell in recipe):
+    if not any(period.line.always for recipe in books.plant.bills.of(maker).values() for period in recipe):
         return rows
     counting = dict(rows)
     for account in rows:

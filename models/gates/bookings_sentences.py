@@ -2,7 +2,7 @@
 
 from carbonline.models.gates import bookings
 from carbonline.models.gates.case import Case
-from carbonline.models.matching.cover_texts import refusal_of
+from carbonline.models.matching.cover_sentences import refusal_of
 from carbonline.models.text import Text
 
 

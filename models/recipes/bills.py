@@ -52,7 +52,7 @@ class BillLine(NamedTuple):
         return cls(**{**content, **days})
 
 
-class Spell(NamedTuple):
+class BillPeriod(NamedTuple):
     """The days on which one line is in force, from `start` to before `stop`."""
 
     start: date
@@ -60,7 +60,7 @@ class Spell(NamedTuple):
     line: BillLine
 
 
-Recipe = tuple[Spell, ...]
+Recipe = tuple[BillPeriod, ...]
 
 
 class Bills:
@@ -128,10 +128,10 @@ def version_on(versions: Mapping[date, BillLine], day: date) -> BillLine | None:
 
 
 def _recipe(own: Mapping[date, BillLine], shared: Mapping[date, BillLine]) -> Recipe:
-    spells: list[Spell] = []
+    periods: list[BillPeriod] = []
     for start, stop in pairwise(turning_days([*own.values(), *shared.values()])):
         line = version_on(own, start) or version_on(shared, start)
         if line and line.quantity:
-            goes_on = spells and spells[-1].line is line and spells[-1].stop == start
-            spells.append(Spell(spells.pop().start if goes_on else start, stop, line))
-    return tuple(spells)
+            goes_on = periods and periods[-1].line is line and periods[-1].stop == start
+            periods.append(BillPeriod(periods.pop().start if goes_on else start, stop, line))
+    return tuple(periods)

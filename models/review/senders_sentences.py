@@ -17,8 +17,8 @@ _MOST_CAUSES = 10
 def silent_source(plant: Plant, name: str, last: datetime | None) -> Finding:
     hours = f"{plant.sources[name].cadence_hours:g}"
     expected = Text(
-        f"It is expected at least every {hours} h. Drift is not judged until it reports.",
-        f"该来源应至少每 {hours} 小时上报一次。恢复上报前暂缓判定碳足迹偏离。",
+        f"It is expected at least every {hours} h. Its data are not judged until it reports.",
+        f"该来源应至少每 {hours} 小时上报一次。恢复上报前暂缓判定其相关项目。",
     )
     return Finding(
         "silent_source",

@@ -1,10 +1,10 @@
 """Whether a declaration still holds on a day, and what to warn of."""
 
+from carbonline.models.validity.assessment import ValidityAssessment
 from carbonline.models.validity.course import MatchedDay, matched_course, matched_months
 from carbonline.models.validity.effects import Movement
+from carbonline.models.validity.inputs import ReportedChange, ValidityInputs
 from carbonline.models.validity.judge import assess
-from carbonline.models.validity.look import Look
-from carbonline.models.validity.situation import ReportedChange, Situation
 
 __all__ = [
     "Look",
@@ -12,7 +12,12 @@ __all__ = [
     "Movement",
     "ReportedChange",
     "Situation",
+    "ValidityAssessment",
+    "ValidityInputs",
     "assess",
     "matched_course",
     "matched_months",
 ]
+
+# Their names in version 0.1.
+Look, Situation = ValidityAssessment, ValidityInputs

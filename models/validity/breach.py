@@ -5,8 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from carbonline.models.rules.rule import Trigger
+from carbonline.models.validity.inputs import ReportedChange
 from carbonline.models.validity.matched import Matched
-from carbonline.models.validity.situation import ReportedChange
 
 
 class Cause(NamedTuple):

@@ -11,8 +11,8 @@ from carbonline.models.plant import Plant
 from carbonline.models.rules.rule import Trigger
 from carbonline.models.validity.breach import Breach
 from carbonline.models.validity.effects import Effects
+from carbonline.models.validity.inputs import ReportedChange
 from carbonline.models.validity.matched import Matched, MatchedEffects
-from carbonline.models.validity.situation import ReportedChange
 
 WHOLE_MONTHS = 3
 FIRST_JUDGED_DAY = 7

@@ -10,8 +10,8 @@ from carbonline.models.rules.names import TRIGGERS
 from carbonline.models.rules.rule import Trigger
 from carbonline.models.text import Text
 from carbonline.models.validity import triggers
-from carbonline.models.validity.breach_texts import margin_text
-from carbonline.models.validity.look import Look
+from carbonline.models.validity.assessment import ValidityAssessment
+from carbonline.models.validity.breach_sentences import margin_text
 
 _CHECK_CAUSES = Text(
     "Check the items behind it. Correct wrong data; if the change is real, undo it or prepare a new declaration.",
@@ -57,9 +57,9 @@ def drift_held(product: str, name: str, day: date | None) -> Finding:
     )
 
 
-def drift_pending(look: Look, pending: End, settle_days: int) -> Finding:
-    product = look.declaration.product
-    en, zh = (", at a month's end", "，且仅在月末判定") if look.holds.month_ends_only else ("", "")
+def drift_pending(assessment: ValidityAssessment, pending: End, settle_days: int) -> Finding:
+    product = assessment.declaration.product
+    en, zh = (", at a month's end", "，且仅在月末判定") if assessment.holds.month_ends_only else ("", "")
     moved = percent(pending.effect, signed=True)
     return Finding(
         "drift_pending",
@@ -78,22 +78,32 @@ def drift_pending(look: Look, pending: End, settle_days: int) -> Finding:
 
 
 def near_limit(
-    look: Look, trigger: Trigger, effect: float, *, near: float, month: Period | None, causes: tuple[Text, ...]
+    assessment: ValidityAssessment,
+    trigger: Trigger,
+    effect: float,
+    *,
+    near: float,
+    month: Period | None,
+    causes: tuple[Text, ...],
 ) -> Finding:
-    product, what = look.declaration.product, _measure(trigger, month)
+    product, what = assessment.declaration.product, _measure(trigger, month)
     moved, bound, name = percent(effect, signed=True), triggers.limit_text(trigger, effect), TRIGGERS[trigger.name]
     reached = Text(f"over {percent(near)} of the limit is used", f"已超过限值的 {percent(near)}")
     detail = Text(f"{what.en} is {moved}. The limit is {bound.en}.", f"{what.zh}为 {moved}，限值为{bound.zh}。")
     if trigger.passed_by(effect):
         reached = Text("beyond the limit, which is not yet proof", "已超出限值，尚不足以判定失效")
-        detail = Text.join([detail, margin_text(look.margin)]) if look.margin and trigger.name == "drift" else detail
+        detail = (
+            Text.join([detail, margin_text(assessment.margin)])
+            if assessment.margin and trigger.name == "drift"
+            else detail
+        )
     return Finding(
         "near_limit",
         trigger.name,
         Text(f"{product}: {reached.en} ({name.en.lower()})", f"{product}：{reached.zh}（{name.zh}）"),
         detail,
         _CHECK_CAUSES,
-        look.declaration.rule.cite(trigger.clause),
+        assessment.declaration.rule.cite(trigger.clause),
         causes,
     )
 
@@ -109,11 +119,16 @@ def _measure(trigger: Trigger, month: Period | None) -> Text:
 
 
 def month_beyond_limit(
-    look: Look, trigger: Trigger, month: triggers.Month, *, crosses_on: date | None, causes: tuple[Text, ...]
+    assessment: ValidityAssessment,
+    trigger: Trigger,
+    month: triggers.Month,
+    *,
+    crosses_on: date | None,
+    causes: tuple[Text, ...],
 ) -> Finding:
-    product = look.declaration.product
+    product = assessment.declaration.product
     pace = Text(f"At that pace the limit is crossed on {crosses_on}.", f"照此趋势，将于 {crosses_on} 越过限值。")
-    if crosses_on is None or crosses_on > look.declaration.valid_until:
+    if crosses_on is None or crosses_on > assessment.declaration.valid_until:
         pace = Text("At that pace the term ends before the limit is crossed.", "照此趋势，有效期届满前不会越过限值。")
     name, moved = f"{month.period.start:%Y-%m}", percent(month.effect, signed=True)
     return Finding(
@@ -122,7 +137,7 @@ def month_beyond_limit(
         Text(f"{product}: the latest month is beyond the limit", f"{product}：最近一个月超出限值"),
         Text.join([Text(f"The activity effect of {name} is {moved}.", f"{name} 的活动数据影响为 {moved}。"), pace]),
         _CHECK_CAUSES,
-        look.declaration.rule.cite(trigger.clause),
+        assessment.declaration.rule.cite(trigger.clause),
         causes,
     )
 

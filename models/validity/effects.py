@@ -19,10 +19,10 @@ from carbonline.models.pricing import FactorBook, FixedPrices, Need, Price, Pric
 from carbonline.models.rounding import comparable
 from carbonline.models.text import Text
 from carbonline.models.validity.breach import Cause
-from carbonline.models.validity.breach_texts import cause_texts
+from carbonline.models.validity.breach_sentences import cause_texts
 from carbonline.models.validity.holds import Holds, holds_on
+from carbonline.models.validity.inputs import ValidityInputs
 from carbonline.models.validity.matched import MatchedEffects
-from carbonline.models.validity.situation import Situation
 
 _MOST_CAUSES = 5
 _LEAST_CAUSE = 0.0005
@@ -54,7 +54,7 @@ class IssuePrices(FixedPrices):
 
 
 class Effects:
-    def __init__(self, declaration: Declaration, situation: Situation, day: date) -> None:
+    def __init__(self, declaration: Declaration, situation: ValidityInputs, day: date) -> None:
         self.declaration, self.books = declaration, situation.books
         plant = self.books.plant
         self.current = shared_book(situation.factors, plant.gwp, plant.aliases, day)

@@ -14,7 +14,7 @@ from carbonline.models.matching.scope import OUTPUT
 from carbonline.models.periods import Period
 from carbonline.models.plant.sources import Source
 from carbonline.models.review.silence import is_silent, silent_sources
-from carbonline.models.validity.situation import Situation
+from carbonline.models.validity.inputs import ValidityInputs
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Holds:
         return not self.month_ends_only or (day + DAY).day == 1
 
 
-def holds_on(situation: Situation, product: str, day: date) -> Holds:
+def holds_on(situation: ValidityInputs, product: str, day: date) -> Holds:
     """Silence holds from the day on which it began. The days before it have their data, and are judged."""
     books, plant = situation.books, situation.books.plant
     moment = min(situation.now, midnight(day + DAY, plant.zone))
@@ -74,16 +74,16 @@ def holds_on(situation: Situation, product: str, day: date) -> Holds:
     return Holds(through, plant.site.judge_on == "month_end", frozenset(unmetered), silent, dict(unheard))
 
 
-def _depending_on(situation: Situation, source: str) -> Iterator[tuple[str, str]]:
+def _depending_on(inputs: ValidityInputs, source: str) -> Iterator[tuple[str, str]]:
     """What it sends, and the output of each process that shares output which it sends."""
-    plant = situation.books.plant
-    for owner, item in situation.sent_by.get(source, ()):
+    plant = inputs.books.plant
+    for owner, item in inputs.sent_by.get(source, ()):
         yield owner, item and plant.own_name(item)
         for name, process in plant.processes.items() if item == OUTPUT else ():
-            if owner in process.products or _shares(situation, name, owner):
+            if owner in process.products or _shares(inputs, name, owner):
                 yield name, OUTPUT
 
 
-def _shares(situation: Situation, process: str, product: str) -> bool:
-    own = situation.books.owned_by("product", product)
+def _shares(inputs: ValidityInputs, process: str, product: str) -> bool:
+    own = inputs.books.owned_by("product", product)
     return any(account.process == process and account.flow in ("output", "hours") for account in own)

@@ -9,23 +9,25 @@ from carbonline.models.footprint import Footprint, footprint
 from carbonline.models.gates import unattested
 from carbonline.models.periods import month_of, window
 from carbonline.models.rounding import comparable
+from carbonline.models.validity.assessment import ValidityAssessment
 from carbonline.models.validity.breaches import in_force
 from carbonline.models.validity.data_findings import data_findings
-from carbonline.models.validity.doubt_texts import notice_of, pause_of
+from carbonline.models.validity.doubt_sentences import notice_of, pause_of
 from carbonline.models.validity.doubts import doubts_on
 from carbonline.models.validity.drift_findings import drift_findings
 from carbonline.models.validity.effects import Effects
-from carbonline.models.validity.look import Look
+from carbonline.models.validity.inputs import ValidityInputs
 from carbonline.models.validity.other_findings import other_findings
 from carbonline.models.validity.reinstatement import doubts_about
 from carbonline.models.validity.restatement import restatement
-from carbonline.models.validity.situation import Situation
 from carbonline.models.validity.triggers import first_end, whole_months
 
 __all__ = ["assess", "doubts_about"]
 
 
-def assess(declaration: Declaration, situation: Situation, day: date, recorded: End | None = None) -> Look:
+def assess(
+    declaration: Declaration, situation: ValidityInputs, day: date, recorded: End | None = None
+) -> ValidityAssessment:
     """A recorded end stands from its own day on, whatever the figures say now."""
     books, plant, product, rule = situation.books, situation.books.plant, declaration.product, declaration.rule
     effects, triggers = Effects(declaration, situation, day), in_force(declaration, plant)
@@ -40,7 +42,7 @@ def assess(declaration: Declaration, situation: Situation, day: date, recorded: 
         watched_day = max(day.replace(day=1) - DAY, min(declaration.issued_on, day))
     months = whole_months(effects, holds.through) if end is None else []
     year = effects.matched.year(day)
-    look = Look(
+    assessment = ValidityAssessment(
         declaration=declaration,
         day=day,
         end=end,
@@ -57,19 +59,19 @@ def assess(declaration: Declaration, situation: Situation, day: date, recorded: 
         margin=year.margin,
     )
     if end:
-        return look
+        return assessment
     doubts = doubts_on(effects, triggers, rolling, restated)
     pauses = [pause_of(doubt, declaration, plant) for doubt in doubts if doubt.pauses_from <= day]
     matched = at_issue if effects.matched.matching.books is books else effects.matched.footprint(window(day))
     watched = matched if watched_day == day else effects.matched.footprint(window(watched_day))
-    look = replace(look, pauses=tuple(pauses), low_carbon=_keeps_the_mark(effects, rolling))
+    assessment = replace(assessment, pauses=tuple(pauses), low_carbon=_keeps_the_mark(effects, rolling))
     findings = [
-        *drift_findings(look, effects, at_issue, watched, months),
-        *data_findings(look, effects),
-        *other_findings(look, effects, situation, matched, months),
+        *drift_findings(assessment, effects, at_issue, watched, months),
+        *data_findings(assessment, effects),
+        *other_findings(assessment, effects, situation, matched, months),
         *(notice_of(doubt, declaration, plant) for doubt in doubts if doubt.pauses_from > day),
     ]
-    return replace(look, warnings=tuple(findings))
+    return replace(assessment, warnings=tuple(findings))
 
 
 def _keeps_the_mark(effects: Effects, rolling: Footprint) -> bool:

@@ -11,19 +11,19 @@ from carbonline.models.rounding import display
 from carbonline.models.rules.rule import Limit
 from carbonline.models.text import Text
 from carbonline.models.validity import triggers
-from carbonline.models.validity.look import Look
-from carbonline.models.validity.situation import ReportedChange
+from carbonline.models.validity.assessment import ValidityAssessment
+from carbonline.models.validity.inputs import ReportedChange
 
 
-def expiring(look: Look, notice: int) -> Finding:
-    product, last = look.declaration.product, look.declaration.valid_until
+def expiring(assessment: ValidityAssessment, notice: int) -> Finding:
+    product, last = assessment.declaration.product, assessment.declaration.valid_until
     return Finding(
         "expiring",
         str(notice),
         Text(f"{product}: the declaration expires within {notice} days", f"{product}：声明将在 {notice} 天内到期"),
         Text(f"Its last valid day is {last}. After that no label is issued.", f"有效期至 {last}，此后不再签发标签。"),
         Text("Arrange any verification, and declare again.", "请安排核证并重新声明。"),
-        look.declaration.rule.cite(look.triggers["expiry"].clause),
+        assessment.declaration.rule.cite(assessment.triggers["expiry"].clause),
         clears=False,
     )
 
@@ -74,22 +74,22 @@ def mark_lost_to_attestations(declaration: Declaration, lapsed: Sequence[Text]) 
     )
 
 
-def energy_mix_shift(look: Look, first_month: date, shifts: Sequence[Text]) -> Finding:
-    product = look.declaration.product
+def energy_mix_shift(assessment: ValidityAssessment, first_month: date, shifts: Sequence[Text]) -> Finding:
+    product = assessment.declaration.product
     title = Text(f"{product}: the energy mix has shifted", f"{product}：能源结构发生变化")
-    return Finding("energy_mix_shift", "", title, *_about_a_shift(look, first_month), tuple(shifts))
+    return Finding("energy_mix_shift", "", title, *_about_a_shift(assessment, first_month), tuple(shifts))
 
 
-def supplier_shift(look: Look, first_month: date, item: str, shift: Text) -> Finding:
-    product = look.declaration.product
+def supplier_shift(assessment: ValidityAssessment, first_month: date, item: str, shift: Text) -> Finding:
+    product = assessment.declaration.product
     title = Text(f"{product}: {item} has a new main supplier", f"{product}：{item} 的主要供应商发生变化")
-    return Finding("supplier_shift", item, title, *_about_a_shift(look, first_month), (shift,))
+    return Finding("supplier_shift", item, title, *_about_a_shift(assessment, first_month), (shift,))
 
 
-def _about_a_shift(look: Look, first_month: date) -> tuple[Text, Text, str | None]:
+def _about_a_shift(assessment: ValidityAssessment, first_month: date) -> tuple[Text, Text, str | None]:
     """The detail, the action and the clause."""
-    change = look.triggers.get("change")
-    clause = look.declaration.rule.cite(change.clause) if change else None
+    change = assessment.triggers.get("change")
+    clause = assessment.declaration.rule.cite(change.clause) if change else None
     action = Text(
         "If the change is substantial, report it with a `change` event.", "若属实质变化，请发送 `change` 事件报告。"
     )

@@ -12,16 +12,16 @@ from carbonline.models.validity import data_sentences as sentences
 from carbonline.models.validity.breaches import in_force
 from carbonline.models.validity.doubts import LEAST_LACK
 from carbonline.models.validity.effects import Effects
+from carbonline.models.validity.inputs import ValidityInputs
 from carbonline.models.validity.restatement import restatement
-from carbonline.models.validity.situation import Situation
 from carbonline.models.validity.triggers import first_end
 
 
-def doubts_about(declaration: Declaration, situation: Situation, day: date, end: End, through: date) -> list[Text]:
+def doubts_about(declaration: Declaration, inputs: ValidityInputs, day: date, end: End, through: date) -> list[Text]:
     """Empty where it held through `through`. Missing and set-aside data show nothing."""
-    effects, plant = Effects(declaration, situation, day), situation.books.plant
+    effects, plant = Effects(declaration, inputs, day), inputs.books.plant
     triggers, holds = in_force(declaration, plant), effects.holds
-    found = first_end(effects, triggers, through, holds.allow, situation.changes)
+    found = first_end(effects, triggers, through, holds.allow, inputs.changes)
     if found and found.status == "invalid":
         return sentences.still_ended(found)
     if end.trigger not in ("drift", "sustained_drift"):

@@ -9,11 +9,11 @@ from carbonline.models.periods import Period
 from carbonline.models.rules.rule import Trigger
 from carbonline.models.validity import breaches
 from carbonline.models.validity.breach import Breach
-from carbonline.models.validity.breach_texts import end_of, limit_text, reported_text
+from carbonline.models.validity.breach_sentences import end_of, limit_text, reported_text
 from carbonline.models.validity.breaches import FIRST_JUDGED_DAY, WHOLE_MONTHS, Allow, in_force, substantial
 from carbonline.models.validity.effects import Effects
+from carbonline.models.validity.inputs import ReportedChange
 from carbonline.models.validity.matched import Matched
-from carbonline.models.validity.situation import ReportedChange
 
 __all__ = [
     "FIRST_JUDGED_DAY",

@@ -62,8 +62,8 @@ def add(
         say(Text("Nothing was confirmed. With this confirmation:", "尚未确认。若作此确认："))
     else:
         _print(found, Recorded(outcome.made))
-    for look in outcome.ending:
-        say(look.explanation)
+    for assessment in outcome.ending:
+        say(assessment.explanation)
     if dry_run and not outcome.ending:
         say(Text("No declaration would end.", "不会有声明因此失效。"))
 

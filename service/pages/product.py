@@ -10,7 +10,7 @@ from carbonline.labeling.footprints import footprint_of
 from carbonline.models.declaration import Standing
 from carbonline.models.periods import Period, add_months
 from carbonline.models.text import Text
-from carbonline.models.validity import Look, matched_course, matched_months
+from carbonline.models.validity import ValidityAssessment, matched_course, matched_months
 from carbonline.service.pages.charts import Band, Judged, Timeline, limits_of, waterfall
 from carbonline.service.pages.product_context import ProductContext
 from carbonline.store import alerts, declarations, history, labels
@@ -31,22 +31,24 @@ class Mark(NamedTuple):
 def overview_of(conn: Connection, subject: ProductContext, months: int) -> dict[str, Any]:
     page, plant = subject.page, subject.page.plant
     standings = [declarations.get(conn, plant.id, state.id) for state in subject.states]
-    look = validity.look_at(conn, plant, standings[0], now=page.now) if standings else None
-    judged = _judged(conn, subject, look) if look else {}
-    result = look.rolling if look else footprint_of(conn, plant, subject.id, page.today, subject.rule.id)
+    assessment = validity.assess_standing(conn, plant, standings[0], now=page.now) if standings else None
+    judged = _judged(conn, subject, assessment) if assessment else {}
+    result = assessment.rolling if assessment else footprint_of(conn, plant, subject.id, page.today, subject.rule.id)
     own = (None, *(state.id for state in subject.states))
     raised = alerts.page(conn, plant.id, product=subject.id, limit=_MOST_MARKS)
     raised = [one for one in raised if one.alert.declaration in own and one.alert.kind != "reminder"]
-    since, bands = add_months(page.today, -months), list(_bands(standings, look, page.today))
+    since, bands = add_months(page.today, -months), list(_bands(standings, assessment, page.today))
     return {
-        "subject": _as_it_looks(subject, look) if look else subject,
-        "look": look,
+        "subject": _as_it_looks(subject, assessment) if assessment else subject,
+        "look": assessment,
         "result": result,
         "rolling": _timeline(conn, subject, "day", since, bands, judged),
         "monthly": _timeline(conn, subject, "month", since.replace(day=1), bands, judged),
         "marks": list(_marks(subject, raised)),
         "items": list(result.by(lambda line: line.item).items()),
-        "waterfall": waterfall(look.declaration.value, look.movements) if look and result.complete else None,
+        "waterfall": waterfall(assessment.declaration.value, assessment.movements)
+        if assessment and result.complete
+        else None,
         "label": next(
             (one for one, _ in labels.page(conn, plant.id, product=subject.id) if one.declaration in own), None
         ),
@@ -54,17 +56,17 @@ def overview_of(conn: Connection, subject: ProductContext, months: int) -> dict[
     }
 
 
-def _as_it_looks(subject: ProductContext, look: Look) -> ProductContext:
+def _as_it_looks(subject: ProductContext, assessment: ValidityAssessment) -> ProductContext:
     """The look is fresher than the record, which the monitor is about to write."""
-    return replace(subject, unrecorded=look.status if look.end else None, is_paused=look.paused)
+    return replace(subject, unrecorded=assessment.status if assessment.end else None, is_paused=assessment.paused)
 
 
-def _judged(conn: Connection, subject: ProductContext, look: Look) -> dict[Step, list[Judged]]:
+def _judged(conn: Connection, subject: ProductContext, assessment: ValidityAssessment) -> dict[Step, list[Judged]]:
     """By day, or by month where the rule judges single months."""
-    declaration, day = look.declaration, min(look.day, look.declaration.valid_until)
-    situation = validity.situation_of(conn, subject.page.plant, declaration, day, subject.page.now)
-    step: Step = "month" if "sustained_drift" in look.triggers else "day"
-    course = (matched_months if step == "month" else matched_course)(declaration, situation, day)
+    declaration, day = assessment.declaration, min(assessment.day, assessment.declaration.valid_until)
+    inputs = validity.inputs_of(conn, subject.page.plant, declaration, day, subject.page.now)
+    step: Step = "month" if "sustained_drift" in assessment.triggers else "day"
+    course = (matched_months if step == "month" else matched_course)(declaration, inputs, day)
     size = abs(declaration.value)
     known = ((one.day, one.effect, one.margin) for one in course)
     return {
@@ -92,15 +94,15 @@ def _timeline(
     return Timeline.of(days, points, bands, is_monthly=step == "month", judged=judged.get(step, ()))
 
 
-def _bands(standings: list[Standing], look: Look | None, today: date) -> Iterator[Band]:
+def _bands(standings: list[Standing], assessment: ValidityAssessment | None, today: date) -> Iterator[Band]:
     """Newest first. Each runs to its successor's day of issue."""
     until = today
     for standing in standings:
         declaration, value = standing.declaration, standing.declaration.value
         drift = next((one for one in declaration.triggers if one.name in ("drift", "sustained_drift")), None)
         down, up = (drift.down, drift.up) if drift else (None, None)
-        if look and look.declaration.id == declaration.id:
-            down, up = look.band
+        if assessment and assessment.declaration.id == declaration.id:
+            down, up = assessment.band
         days = Period(declaration.issued_on, min(until, declaration.valid_until))
         if days.length:
             yield Band(days, value, *limits_of(value, down, up))

@@ -136,8 +136,8 @@ def settle_held(page: Managing, number: Number, act: Literal["retry", "dismiss"]
 def specimen(page: _Browsing, declaration: str) -> Response:
     """Marked as a specimen, since a picture that could be printed would be a label that nobody recorded."""
     with page.database.snapshot() as conn:
-        look = validity.look_at(conn, page.plant, declarations.get(conn, page.plant.id, declaration))
-        if look.end:
+        assessment = validity.assess_standing(conn, page.plant, declarations.get(conn, page.plant.id, declaration))
+        if assessment.end:
             raise NotFound(Text("This declaration has ended, so it has no label.", "该声明已不再有效，没有标签。"))
-        picture = previews.preview(conn, page.plant, look)
+        picture = previews.preview(conn, page.plant, assessment)
     return Response(picture, headers={"Cache-Control": "no-store"}, media_type=MEDIA_TYPES["svg"])

@@ -15,7 +15,7 @@ from carbonline.labeling.months import Months, months_of
 from carbonline.models.matching.months import Row
 from carbonline.models.periods import Period
 from carbonline.models.text import Refusal, Text
-from carbonline.models.validity import Look
+from carbonline.models.validity import ValidityAssessment
 from carbonline.service.pages import month_words
 from carbonline.service.pages.months import Address, Addressed
 from carbonline.service.pages.page_context import Managing, PageContext, Viewing, local_path
@@ -126,7 +126,7 @@ def _cell_page(
     *,
     offset: int = 0,
     reasons: Sequence[Text] = (),
-    ending: Sequence[Look] = (),
+    ending: Sequence[ValidityAssessment] = (),
 ) -> Response:
     """The form's days are those in doubt, unless it has its own."""
     with page.database.snapshot() as conn:

@@ -67,8 +67,11 @@ def list_history(
 def show_validity(database: Db, caller: Viewer, product: str, day: Day = None) -> list[dict[str, Any]]:
     """The latest declaration under each rule, with each item's way from declared to today. Records nothing."""
     with plant_snapshot(database, caller.plant_id) as (conn, plant):
-        looks = validity.look(conn, plant, product, day)
-    return [{**look.summary(), "movements": [move._asdict() for move in look.movements]} for look in looks]
+        assessments = validity.assess_latest(conn, plant, product, day)
+    return [
+        {**assessment.summary(), "movements": [move._asdict() for move in assessment.movements]}
+        for assessment in assessments
+    ]
 
 
 @router.get("/{product:path}/lines")

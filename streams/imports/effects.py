@@ -9,7 +9,7 @@ from carbonline.models.footprint import footprint
 from carbonline.models.pricing import FactorBook
 from carbonline.models.rules.names import Status
 from carbonline.models.text import Text
-from carbonline.models.validity import Situation, assess
+from carbonline.models.validity import ValidityInputs, assess
 from carbonline.store import events, ledger
 from carbonline.store.database import Database, lock
 from carbonline.streams.booking import latest_by_source
@@ -75,19 +75,19 @@ def effects_of(database: Database, trial: Trial, now: datetime) -> list[Effect]:
         valid = [one for one in validity.latest(conn, plant) if one.status_on(day) == "valid"]
         if not valid or not (any(change.values()) or trial.changes):
             return []
-        before = [validity.situation_of(conn, plant, one.declaration, day, now) for one in valid]
+        before = [validity.inputs_of(conn, plant, one.declaration, day, now) for one in valid]
         # Other writers wait for these lines meanwhile, so only the reading is done in here.
         with conn.transaction(force_rollback=True):
             lock(conn, "ingest", plant.id, shared=True)
             events.append(conn, trial.changes)
             ledger.post(conn, plant.id, change)
             events.note_heard(conn, plant.id, latest_by_source(trial.latest))
-            after = [validity.situation_of(conn, plant, one.declaration, day, now) for one in valid]
+            after = [validity.inputs_of(conn, plant, one.declaration, day, now) for one in valid]
     found = [_effect(*each, day) for each in zip(valid, before, after, strict=True)]
     return sorted(found, key=lambda one: (not one.ends, one.after.paused <= one.before.paused, one.before == one.after))
 
 
-def _effect(standing: Standing, before: Situation, after: Situation, day: date) -> Effect:
+def _effect(standing: Standing, before: ValidityInputs, after: ValidityInputs, day: date) -> Effect:
     declaration = standing.declaration
     return Effect(
         product=declaration.product,
@@ -100,19 +100,19 @@ def _effect(standing: Standing, before: Situation, after: Situation, day: date) 
     )
 
 
-def _standpoint(standing: Standing, situation: Situation, day: date) -> Standpoint:
-    declaration, books = standing.declaration, situation.books
-    look = assess(declaration, situation, day, standing.end)
-    prices = FactorBook.of(books.plant, situation.factors)
+def _standpoint(standing: Standing, inputs: ValidityInputs, day: date) -> Standpoint:
+    declaration, books = standing.declaration, inputs.books
+    assessment = assess(declaration, inputs, day, standing.end)
+    prices = FactorBook.of(books.plant, inputs.factors)
     declared = footprint(books, prices, declaration.product, declaration.period, declaration.rule)
     return Standpoint(
-        status=look.status,
-        since=look.since,
-        paused=look.paused,
-        why=look.end.detail if look.end else next((pause.title for pause in look.pauses), None),
-        rolling_value=look.rolling.value,
+        status=assessment.status,
+        since=assessment.since,
+        paused=assessment.paused,
+        why=assessment.end.detail if assessment.end else next((pause.title for pause in assessment.pauses), None),
+        rolling_value=assessment.rolling.value,
         period_value=declared.value,
-        activity_effect=look.activity_effect,
-        matched_effect=look.matched_effect,
-        warnings=tuple(warning.title for warning in look.warnings),
+        activity_effect=assessment.activity_effect,
+        matched_effect=assessment.matched_effect,
+        warnings=tuple(warning.title for warning in assessment.warnings),
     )

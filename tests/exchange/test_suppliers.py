@@ -63,7 +63,9 @@ def test_a_supplier_s_result_expires_or_is_succeeded(any_database):
     take(any_database, plant, pact())
     works.declared(any_database, "M")
     with any_database.snapshot() as conn:
-        before, after = (validity.look(conn, plant, "M", day)[0].warnings for day in (ENDS - timedelta(1), ENDS))
+        before, after = (
+            validity.assess_latest(conn, plant, "M", day)[0].warnings for day in (ENDS - timedelta(1), ENDS)
+        )
     assert "supplier_ended" not in [one.code for one in before]
     assert any(f"({ID}), which is expired since {ENDS}" in one.detail.en for one in after)
     assert warnings(any_database) == {}

@@ -216,7 +216,7 @@ def test_the_situation_knows_the_days_of_events_and_labels_up_to_its_own(databas
         works.issue(serial, at=works.ago(days_ago))
     works.issue("A1", at=works.ago(45))
     with database.snapshot() as conn:
-        found = validity.situation_of(conn, works.plant, works.declaration, works.today - timedelta(35), utc_now())
+        found = validity.inputs_of(conn, works.plant, works.declaration, works.today - timedelta(35), utc_now())
         assert labels.days_issued(conn, "main", "another", works.today) == []
     assert found.plant_heard_on == works.today - timedelta(60)
     assert list(found.labelled_on) == [works.today - timedelta(50), works.today - timedelta(40)]

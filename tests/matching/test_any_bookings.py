@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from carbonline.models.matching.cover_texts import refusal_of
+from carbonline.models.matching.cover_sentences import refusal_of
 from tests.matching.works import Daily, confirmation, count
 from tests.support.method import day, made, power, steady, used
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from pytest import approx
 
-from carbonline.models.matching.cover_texts import refusal_of
+from carbonline.models.matching.cover_sentences import refusal_of
 from tests.matching.works import Daily, confirmation, count, every_day, every_month, span, stuff
 from tests.support.method import UNIT_FACTORS, made, power, steady, used
 from tests.support.plants import factor

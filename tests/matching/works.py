@@ -5,7 +5,7 @@ from carbonline.models.matching.confirmation import Confirmation
 from carbonline.models.matching.cover import shortfalls
 from carbonline.models.matching.months import month_view
 from carbonline.models.periods import Period, window
-from carbonline.models.validity import ReportedChange, Situation, assess
+from carbonline.models.validity import ReportedChange, ValidityInputs, assess
 from tests.support.method import NOW, Works, day, event, made, power, used
 
 
@@ -48,7 +48,7 @@ class Daily(Works):
             if one["type"] == "change"
         ]
         heard = {"last_heard": self.last_heard, "confirmations": self.confirmations}
-        return Situation(self.books(), self.factors, NOW, changes, **heard, **self.known)
+        return ValidityInputs(self.books(), self.factors, NOW, changes, **heard, **self.known)
 
     def pauses(self, on):
         look = self.look(on)

@@ -117,8 +117,8 @@ def test_looking_writes_nothing_also_with_supposed_factors(database):
     with database.snapshot() as conn:
         conn.execute("SET TRANSACTION READ ONLY")
         supposed = [factor("grid", 2, "kgCO2e/kWh", valid_from="2025-02-01")]
-        [look] = validity.look(conn, site.plant, day=day("2025-03-01"), supposed=supposed)
-        assert validity.look(conn, site.plant, day=day("2024-12-30")) == []
+        [look] = validity.assess_latest(conn, site.plant, day=day("2025-03-01"), supposed=supposed)
+        assert validity.assess_latest(conn, site.plant, day=day("2024-12-30")) == []
     assert (look.trigger, look.factor_effect, site.standing.status) == ("factor_update", 0.2, "valid")
 
 
@@ -162,7 +162,7 @@ def test_a_new_declaration_supersedes_from_its_day_of_issue(database):
     standing = site.standing
     assert (standing.status, standing.end.since, standing.successor) == ("superseded", day("2025-03-31"), second.id)
     with database.snapshot() as conn:
-        found = [validity.look(conn, site.plant, "A", day(on))[0] for on in ("2025-03-30", "2025-03-31")]
+        found = [validity.assess_latest(conn, site.plant, "A", day(on))[0] for on in ("2025-03-30", "2025-03-31")]
     assert [(look.declaration.id, look.status) for look in found] == [(site.id, "valid"), (second.id, "valid")]
     assert site.read(alerts.page) == []
 

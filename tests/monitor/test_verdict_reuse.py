@@ -95,7 +95,7 @@ class Line:
     def look(self, later=timedelta()):
         plant = self.plant
         with self.database.connection() as conn:
-            return validity.look(conn, plant, "M1", now=self.now + later)[0]
+            return validity.assess_latest(conn, plant, "M1", now=self.now + later)[0]
 
     def assert_refused(self, how=Ended):
         with pytest.raises(how):

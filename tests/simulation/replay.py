@@ -12,7 +12,7 @@ from carbonline.models.footprint.books import Account, Books
 from carbonline.models.footprint.stock import with_stock
 from carbonline.models.periods import Period
 from carbonline.models.postings import Timed, postings
-from carbonline.models.validity import Situation, assess
+from carbonline.models.validity import ValidityInputs, assess
 from tests.simulation.plant import DAYS, ISSUE, ITEMS, LAST, at
 from tests.support.method import NOW, Works
 from tests.support.plants import factor
@@ -63,7 +63,7 @@ def looks(plant, every_days):
     ledger.declare(str(ISSUE))
     for day in list(Period(ISSUE, LAST).days())[::every_days]:
         ledger.receive(day)
-        look = assess(ledger.declaration, Situation(ledger.books(), ledger.factors, NOW), day)
+        look = assess(ledger.declaration, ValidityInputs(ledger.books(), ledger.factors, NOW), day)
         yield look
         if look.end:
             return

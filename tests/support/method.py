@@ -17,7 +17,7 @@ from carbonline.models.postings import Timed, postings
 from carbonline.models.pricing import FactorBook
 from carbonline.models.rules import RULES
 from carbonline.models.rules.groups import MODULE_INPUTS
-from carbonline.models.validity import ReportedChange, Situation, assess
+from carbonline.models.validity import ReportedChange, ValidityInputs, assess
 from carbonline.streams.apply import apply_plant
 from tests.support.plants import factor, send
 
@@ -165,7 +165,7 @@ class Works:
             for e in self.events
             if e["type"] == "change"
         ]
-        situation = Situation(self.books(), self.factors, NOW, changes, self.last_heard, self.last_read)
+        situation = ValidityInputs(self.books(), self.factors, NOW, changes, self.last_heard, self.last_read)
         return assess(self.declaration, situation, day(on), recorded)
 
     def status(self, on):

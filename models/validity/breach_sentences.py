@@ -9,7 +9,7 @@ from carbonline.models.rules.names import CHANGES
 from carbonline.models.rules.rule import Trigger
 from carbonline.models.text import Text
 from carbonline.models.validity.breach import Breach, Cause
-from carbonline.models.validity.situation import ReportedChange
+from carbonline.models.validity.inputs import ReportedChange
 
 
 def end_of(breach: Breach, declaration: Declaration, plant: Plant) -> End:
