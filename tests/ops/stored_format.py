@@ -13,7 +13,8 @@ from carbonline.labeling import declarations, validity
 from carbonline.labeling.labels import automatic, publishing
 from carbonline.labeling.labels.issuing import issue
 from carbonline.labeling.labels.orders import Order
-from carbonline.store import tokens
+from carbonline.models.matching.confirmation import Confirmation
+from carbonline.store import confirmations, tokens
 from carbonline.store.backup.dump import dump
 from carbonline.store.database import Database
 from carbonline.store.embedded import embedded_database
@@ -71,6 +72,8 @@ def _fill(database):
             issue(database, plant.id, order, "fixture", clock=lambda: _at(1, 10))
     send(database, energy("furnace", 400_000, "2025-02-10T10:00"))
     with database.transaction() as conn:
+        lump = date(2025, 2, 10)
+        confirmations.add(conn, plant.id, Confirmation("product", "M1", "grid", lump, lump, "A new furnace", "fixture"))
         validity.recheck(conn, plant, "M1", now=_at(3, 20))
         declarations.declare(conn, plant.id, "M2", "fixture", day=date(2025, 3, 31), now=_at(4, 1))
         publishing.sign_new(conn, plant.id, "fixture")
