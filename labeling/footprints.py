@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
+from typing import Any
 
 from carbonline.models.factors import Factor
 from carbonline.models.footprint import Footprint, footprint
@@ -28,3 +29,10 @@ def footprint_of(
     chosen = plant.rule_of(product, rule)
     period = when if isinstance(when, Period) else window(when or today(plant))
     return footprint(books.load(conn, plant, [product], period), prices_of(conn, plant), product, period, chosen)
+
+
+def footprint_json(result: Footprint) -> dict[str, Any]:
+    """As the command and the API give it."""
+    items = [{"item": item, "value": value} for item, value in result.by(lambda line: line.item).items()]
+    parts = [use._asdict() for use in result.parts]
+    return {**result.summary(), "hot_spots": items[:10], "gaps": result.gaps, "notes": result.notes, "parts": parts}

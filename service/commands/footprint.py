@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from carbonline.labeling.footprints import footprint_of, today
+from carbonline.labeling.footprints import footprint_json, footprint_of, today
 from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.models.periods import Period
 from carbonline.service.commands._results import print_footprint
@@ -26,8 +26,7 @@ def command(
     if not as_json:
         print_footprint(result, found.rule_of(product, rule), found.product(product).title, found)
         return
-    document = {**result.summary(), "gaps": result.gaps, "notes": result.notes}
-    document["parts"] = [use._asdict() for use in result.parts]
+    document = footprint_json(result)
     if lines:
         document["lines"] = [{**line._asdict(), "kgco2e": line.kgco2e, "value": line.value} for line in result.lines]
         document["factors"] = result.factors

@@ -7,6 +7,7 @@ from fastapi.responses import Response
 
 from carbonline.labeling import overview, sheets, tracing, validity
 from carbonline.labeling.footprint_sheets import Table, sheet_of
+from carbonline.labeling.footprints import footprint_json
 from carbonline.labeling.overview import Group
 from carbonline.labeling.plant_scope import plant_snapshot
 from carbonline.service.access import Viewer
@@ -41,9 +42,7 @@ def show_footprint(database: Db, caller: Viewer, product: str, basis: Chosen) ->
     """Of the year to today or to `day`, of one `month` (2026-03), or as frozen in a `declaration`."""
     with plant_snapshot(database, caller.plant_id) as (conn, plant):
         result, _ = basis.load(conn, plant, product)
-    items = [{"item": item, "value": value} for item, value in result.by(lambda line: line.item).items()]
-    parts = [use._asdict() for use in result.parts]
-    return {**result.summary(), "hot_spots": items[:10], "gaps": result.gaps, "parts": parts}
+    return footprint_json(result)
 
 
 @router.get("/{product:path}/history")
