@@ -3,9 +3,10 @@
 import signal
 import socket
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
+from kafka.errors import KafkaConnectionError
 
 from carbonline.streams.kafka.publisher import Publisher, encode
 from carbonline.streams.kafka.settings import kafka_settings
@@ -112,7 +113,13 @@ def test_topics_get_three_replicas_while_a_broker_is_down(cluster, listed):
     servers = cluster.servers if listed == "all three" else cluster.nodes[0].address
     settings = kafka_settings(servers, prefix=own_prefix(), partitions=1)
     create_topics(settings, 30)
-    assert eventually(lambda: replicas(cluster, settings)) == {3}
+
+    def described():
+        # The test's own client may ask the killed broker, while that is still listed.
+        with suppress(KafkaConnectionError):
+            return replicas(cluster, settings)
+
+    assert eventually(described) == {3}
 
 
 def test_a_bootstrap_server_that_hangs_or_is_down_never_fails_a_start(kafka):
